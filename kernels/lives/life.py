@@ -87,10 +87,11 @@ def follow_lives(
         **({"MIXED": True, "mix": history.mix} if isinstance(history, Mixture) else {}),
     )
     size = 2 * signal.samples.size + max(laps.settled, laps.unsettled) + 256
-    wanted = size, pieces_in(model.local.curve) if model.local else 0
-    if getattr(_kept, "sizes", None) != wanted:
-        _kept.sizes, _kept.arrays = wanted, new_arrays(*wanted, CRACK)
-        _kept.work = new_work(size)
+    pieces = pieces_in(model.local.curve) if model.local else 0
+    if getattr(_kept, "size", None) != size:
+        _kept.size, _kept.arrays, _kept.work = size, new_arrays(size, pieces, CRACK), new_work(size)
+    if (batch := _kept.arrays[0]).cubics.size != 8 * pieces:
+        _kept.arrays = batch._replace(cubics=np.zeros(8 * pieces)), *_kept.arrays[1:]
     done, needed = 0, False
     while done < answers.outcomes.size and not stop[0] and (not done or in_time()):
         leaping = crack and leaping_of(crack, like, _kept.arrays, _kept.work, needed)
