@@ -10,6 +10,7 @@ import os
 import sys
 import time
 import warnings
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -149,17 +150,31 @@ def cracks():
     in_passes("The same, to failure", [(*kind, 256 if kind is kinds[0] else 32) for kind in kinds])
 
 
+def half_study(job, table, which):
+    half = {key: np.array_split(column, 2)[which] for key, column in table.items()}
+    underload.study(job, half, workers=1)
+
+
+def in_two_processes(processes, job, table):
+    """Half of the samples in each. They share nothing, so this is what the two cores can give."""
+    for half in [process.submit(half_study, job, table, n) for n, process in enumerate(processes)]:
+        half.result()
+
+
 def threads():
     history, name = transmission()
     damaged, grown = damage_cases(history), crack_cases(history)
     cases = [(*damaged[1][:3], 24_000), (*damaged[3][:3], 7000), (*damaged[5][:3], 6000)]
-    rows = []
+    rows, processes = [], [ProcessPoolExecutor(1) for _ in range(2)]
     for varied, job, ranges, count in [*cases, (*grown[0], 1024), (*grown[3], 192)]:
         table = scatter(ranges, count)
         rivals = {n: lambda n=n, j=job, t=table: underload.study(j, t, workers=n) for n in (1, 2)}
-        one, two = best_times(rivals, rounds=2).values()
-        rows.append((varied, count, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}"))
-    heading = ("Varied", "Samples", "One thread, s", "Two, s", "Ratio")
+        rivals["apart"] = lambda j=job, t=table: in_two_processes(processes, j, t)
+        one, two, apart = best_times(rivals, rounds=2).values()
+        rows.append((varied, count, *(f"{x:.2f}" for x in (one, two, one / two, one / apart))))
+    for process in processes:
+        process.shutdown()
+    heading = ("Varied", "Samples", "One thread, s", "Two, s", "Ratio", "Ratio of two processes")
     print_table(f"To failure under {name}", heading, rows)
 
 

@@ -98,14 +98,15 @@ def find_key(job: Job, name: str) -> Key:
 
 def is_like_key(job: Job, name: str) -> bool:
     """Whether a heading may be meant as a key, and so is no mere remark."""
+    if re.search(r"[^\W\d]{2}\.[^\W\d]", name):
+        return True
     # A heading such as "Model" or "Detail" is more often a remark than the end of a word's key.
     keys = (Key(*key, job.loading.quantity) for key in _keys(Job, job, ""))
     known = [key.name.lower() for key in keys if not key.takes_words]
     words = re.findall(r"[^\W_]+", re.sub(r"[(\[].*", "", name).lower())
     ends = {part for key in known for part in (key.rpartition(".")[2], key.partition(".")[2])}
     return bool(
-        re.search(r"[^\W\d]{2}\.[^\W\d]", name)
-        or "_".join(words) in ends | Job.model_fields.keys()
+        "_".join(words) in ends | Job.model_fields.keys()
         or difflib.get_close_matches(".".join(words), known, 1, 0.8)
     )
 
@@ -120,19 +121,23 @@ def value_of(node: object, name: str) -> object:
 
 
 @functools.cache
-def _fields(kind: type[Section]) -> list[tuple[str, object, list[type[Section]], bool]]:
-    """Each field's name and type, the sections that it may be, and whether it may be a number."""
+def _fields(
+    kind: type[Section], prefix: str
+) -> list[tuple[str, object, list[type[Section]], bool]]:
+    """Each field's name and type, the sections that it may be, and whether it may be varied."""
     found = []
     for name, field in kind.model_fields.items():
         annotation: object = field.rebuild_annotation()
         parts = list(_parts(annotation))
         sections = [part for part in parts if isinstance(part, type) and issubclass(part, Section)]
-        found.append((name, annotation, sections, float in parts or int in parts))
+        key, numeric = prefix + name, float in parts or int in parts
+        varies = numeric or key in TEXT_KEYS + _LOADS or _has_words(key, annotation)
+        found.append((name, annotation, sections, varies))
     return found
 
 
 def _keys(kind: type[Section], given: object, prefix: str) -> Iterator[tuple[str, object]]:
-    for name, annotation, sections, numeric in _fields(kind):
+    for name, annotation, sections, varies in _fields(kind, prefix):
         key, value = prefix + name, getattr(given, name, None)
         if key in ("study", "inspection", "output", "mesh"):
             continue
@@ -147,7 +152,7 @@ def _keys(kind: type[Section], given: object, prefix: str) -> Iterator[tuple[str
                     yield from _keys(type(item), item, f"{key}.{number}.")
         elif len(sections) == 1:
             yield from _keys(sections[0], None, f"{key}.")
-        elif numeric or key in TEXT_KEYS + _LOADS or _has_words(key, annotation):
+        elif varies:
             yield key, annotation
 
 

@@ -21,7 +21,7 @@ from .plan import Plan
 _PART_SECONDS = 0.25
 _FIRST_PART, _LARGEST_PART = 32, 8192
 # Each part is set up in Python, so small ones are kept few: they grow, and shrink, by up to this.
-_GROWTH, _SHRINKING = 32, 4
+_GROWTH, _SHRINKING = 32, 12
 _PATIENCE, _GRACE = 0.05, 0.2
 
 Part = tuple[Rows, float]
