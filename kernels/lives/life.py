@@ -78,18 +78,20 @@ def follow_lives(
     signal.samples.flags.writeable = False
     crack = model.crack if model.crack and not model.crack.interacts else None
     leaps = crack and {"LEAPS": True, "leap": embed(leap_laps, GOES_THROUGH=bool(crack.through))}
+    stages = stages_of(model)
     kernel = specialise(
         _follow_each,
         count_cycles=model.counting.loop,
         WATCHED=model.crack is not None and answers.watch.times.size > 0,
-        **stages_of(model),
+        **stages,
         **(leaps or {}),
         **({"MIXED": True, "mix": history.mix} if isinstance(history, Mixture) else {}),
     )
     size = 2 * signal.samples.size + max(laps.settled, laps.unsettled) + 256
     pieces = pieces_in(model.local.curve) if model.local else 0
-    if getattr(_kept, "size", None) != size:
-        _kept.size, _kept.arrays, _kept.work = size, new_arrays(size, pieces, CRACK), new_work(size)
+    # What a job's stages do not fill in, such as the damage of a bare crack, must still be zero.
+    if getattr(_kept, "use", None) != (use := (size, stages)):
+        _kept.use, _kept.arrays, _kept.work = use, new_arrays(size, pieces, CRACK), new_work(size)
     if (batch := _kept.arrays[0]).cubics.size != 8 * pieces:
         _kept.arrays = batch._replace(cubics=np.zeros(8 * pieces)), *_kept.arrays[1:]
     done, needed = 0, False
