@@ -34,6 +34,9 @@ _STATE = lane_record(
     "room",  # the damage that was left at its start; infinite in a lane that is not being charged
 )
 _LANES = np.uint64(LANES)
+# By Dabayeh's rule a pass may only repeat the one before the last, which lanes never notice. So
+# they leave a sample undecided once it has had both so many passes and so many cycles to settle.
+_PATIENT_PASSES, _PATIENT_CYCLES = 16, 2.0**14
 
 
 class Own(NamedTuple):
@@ -104,6 +107,9 @@ def find_damage_lives(
         CLOSES=closure is not None,
         **shared,
     )
+    if shared["REMEMBERS"]:
+        patience = max(_PATIENT_PASSES * course.points / 2, _PATIENT_CYCLES)
+        course = course._replace(cycle_limit=min(course.cycle_limit, patience))
     follow = specialise(follow_part, apply=apply, charge=charge)
     stress, strain, steady = np.zeros((3, tape.ring * LANES))
     tips = Tips(stress, strain, steady, np.zeros(2 * tape.depth * LANES), own_stress)

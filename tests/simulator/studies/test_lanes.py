@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import underload
+from underload.kernels.lanes import damage_lanes
 
 RANDOM = np.random.default_rng(1).uniform(-0.6, 1.0, 300)
 LAW = {"kind": "paris", "C": 1e-7, "m": 3.0, "rate_unit": "mm", "k_unit": "MPa*sqrt(m)"}
@@ -159,3 +160,17 @@ def test_slow_parts_that_are_cut_short_lose_no_sample(monkeypatch):
     whole = underload.study(steel(), samples).table
     monkeypatch.setattr("underload.studies.plan._LONGEST_SECONDS", -1.0)
     pd.testing.assert_frame_equal(underload.study(steel(), samples).table, whole, check_exact=True)
+
+
+def test_lanes_soon_give_up_a_sample_that_dabayehs_rule_keeps_unsettled(check_rows, monkeypatch):
+    stepped, find = [], damage_lanes.find_damage_lives
+
+    def spy(*arguments):
+        find(*arguments)
+        stepped.extend(arguments[5]["stepped_cycles"])
+
+    monkeypatch.setattr(damage_lanes, "find_damage_lives", spy)
+    rules = {"steady_state": "newman", "build_up": "dabayeh", "drop": "loop"}
+    job = steel([1, -1], material={"base": "man-ten", "closure": DABAYEH}, closure=rules)
+    check_rows(job, {"material.closure.n_80": [5, 2e4], "loading.scale": [90, 90]})
+    assert 2**14 < max(stepped) < 2**15
