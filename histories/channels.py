@@ -52,6 +52,11 @@ class ChannelHistory(History):
         ]
         self.warn([f"{self.name}: {doubt}" for doubt in doubts if doubt])
 
+    @property
+    def label(self) -> str:
+        """The channel's number and name, which no other of its recording has."""
+        return self._recording.label(self._channel)
+
     def survey(self, digest: bool = False) -> Survey:
         if self._recording.format == "array" and self._gaps == "refuse":
             # An array's extremes show any NaN, so no other pass over its memory has to look.

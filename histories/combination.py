@@ -44,6 +44,7 @@ class Channels:
             self._readers = [ChannelHistory(recording, name, own) for name in names]
         except InputError as error:
             raise InputError(f"{key}: {error}") from None
+        self._refuse_two_names()
         self.name, self.in_file, self.notes = recording.name, bool(file), self._readers[0].notes
         self.units = [r.unit and (standard_unit(r.unit) or r.unit) for r in self._readers]
         self.warnings, self.rate = list(recording.warnings), self._common_rate()
@@ -88,6 +89,16 @@ class Channels:
                 "weights convert them, set history.unit to the unit of their sum"
             )
         return self.stated_unit or next(iter(owners), None)
+
+    def _refuse_two_names(self) -> None:
+        """One name may come twice, as in equal biaxial stress, but two for a channel are a slip."""
+        first_names: dict[str, str] = {}
+        for name, reader in zip(self.names, self._readers, strict=True):
+            if (first := first_names.setdefault(reader.label, name)) != name:
+                raise InputError(
+                    f"{self.key}: {quoted(first)} and {quoted(name)} are both channel "
+                    f"{reader.label} of {reader.name}; leave out one, or name another channel"
+                )
 
     def _common_rate(self) -> float | None:
         rates = {r.rate: name for r, name in zip(self._readers, self.names, strict=True) if r.rate}

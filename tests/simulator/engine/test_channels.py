@@ -78,6 +78,9 @@ def test_bad_channels_are_refused(rig, tmp_path):
         ({"combine": {"Fx": 1, "T": 1}}, r"history\.combine: .*unlike units"),
         ({"combine": {"Fx": 1, "Fz": 1}, "file": tmp_path / "ragged.h5"}, "unequal length"),
         ({"combine": {"Fx": np.nan}}, r"history\.combine\.Fx: should be a bare number"),
+        ({"combine": {"Fx": 1, "fx": 1}}, r"history\.combine: 'Fx' and 'fx' are both channel 2"),
+        ({"combine": {"Fz": 1, "3": 1}}, r"history\.combine: 'Fz' and '3' are both channel 3"),
+        ({"rosette": {"Fx": 0, "Fz": 45, "fz": 90}}, r"history\.rosette: 'Fz' and 'fz' are both"),
         ({"combine": {"Fx": 1}, "channel": "Fx"}, "leave out one"),
         ({"combine": {"Fx": 1}, "gaps": "drop"}, "out of step"),
         ({"rosette": {"Fx": 0, "Fz": 90, "T": 180}}, "three different directions"),
@@ -85,6 +88,11 @@ def test_bad_channels_are_refused(rig, tmp_path):
     ]:
         with pytest.raises(InputError, match=said):
             life({"file": rig} | keys)
+
+
+def test_one_channel_may_be_both_stresses_of_a_plane(rig):
+    history = {"file": rig, "plane_stress": {"xx": "Fx", "yy": "Fx"}, "angle": 30}
+    assert life(history) == pytest.approx(life(FX))
 
 
 def test_plane_stress_finds_the_axis_of_a_uniaxial_stress():
