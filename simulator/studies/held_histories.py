@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from underload.histories.history import History, Samples, Survey, in_blocks
 from underload.histories.schedule import HeldSchedule, Schedule
 from underload.kernels.lives.samples import Mixture
 
+from ..columns import Column
 from ..engine.timeline import Timeline
 from ..toml_files import Table
 
@@ -17,6 +19,8 @@ from ..toml_files import Table
 HISTORY = "history"
 # Another, if some samples' [history] is impossible: why, or "".
 REFUSAL = "refusal"
+# Keys that are columns too, if the samples that differ in them share a history.
+RATE, ANGLE = "history.rate", "history.angle"
 # Past this many samples, skipping a history's repeats is quicker than stepping them in lanes.
 _MOST_REPEATED_SAMPLES = 2**21
 
@@ -47,6 +51,13 @@ class HeldHistory(History):
     def of_sample(self, values: Table) -> "HeldHistory":
         """The history of the sample, or of the cohort, that has these values."""
         return self
+
+    def timeline_of(self, values: Table) -> Timeline | None:
+        """The sample's timeline. That of a cohort takes an array, with the passes of each."""
+        if (rate := values.get(RATE)) is None:
+            return self.timeline
+        rates = rate.values if isinstance(rate, Column) else rate
+        return Timeline(self.schedule or self, self.surveyed.count, cast(float, rates))
 
     def signal_of(self, values: Table) -> Samples | Mixture:
         """What the kernels take for the history of a cohort's members."""

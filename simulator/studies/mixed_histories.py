@@ -1,13 +1,17 @@
 """Histories that each sample mixes for itself, with its own weights, from shared channels."""
 
-import dataclasses
+import functools
 import hashlib
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
-from underload.histories.history import Survey
+from underload.histories.history import History, Survey
+from underload.histories.mission import Leg, Mission
+from underload.histories.orders import Order
+from underload.histories.schedule import Schedule
 from underload.kernels.arrays import Floats
 from underload.kernels.lives.samples import Mixture
 from underload.kernels.superposition import superpose
@@ -17,12 +21,13 @@ from ..job.history import HistoryInput, Opened
 from ..results.rows import Rows
 from ..results.summary import HistoryFacts
 from ..toml_files import Table
-from .held_histories import HeldHistory, hold
+from .held_histories import ANGLE, HeldHistory, hold
 
 # Columns that spare a sample the search for its extreme points.
 ENDS = ("lowest", "highest")
 # Fewer samples than this do not repay the sorting of the points.
 _WORTH_SORTING = 64
+_MOST_WRITTEN_OUT = 2**22
 
 
 @dataclass(eq=False, kw_only=True)
@@ -45,9 +50,7 @@ class MixedHistory(HeldHistory):
             lowest, highest = (values[name] for name in ENDS)
         else:
             lowest, highest = map(cohort.scatter, _extremes(self.signal_of(values)))
-        return dataclasses.replace(
-            self, held=held, surveyed=Survey(held.size, lowest, highest, None)
-        )
+        return replace(self, held=held, surveyed=Survey(held.size, lowest, highest, None))
 
     def signal_of(self, values: Table) -> Mixture:
         weights = tuple(values[name] * 1.0 for name in self.weights)
@@ -61,7 +64,7 @@ class MixedHistory(HeldHistory):
     def of_channels(self, facts: HistoryFacts) -> HistoryFacts:
         """The facts of the channels themselves, for a job that has no sum of its own."""
         ends: Table = {"lowest": float(self.channels.min()), "highest": float(self.channels.max())}
-        return dataclasses.replace(facts, channel=None, unit=None, unit_source=None, **ends)
+        return replace(facts, channel=None, unit=None, unit_source=None, **ends)
 
     def ends_of(self, columns: Rows) -> Rows:
         """The columns `ENDS`."""
@@ -71,25 +74,22 @@ class MixedHistory(HeldHistory):
 
 @dataclass(eq=False, kw_only=True)
 class MixedMission(MixedHistory):
-    """A mission that is put together anew for each sample, from legs that are held in `opened`.
+    """A mission that a single run `remake`s from a sample's values, out of legs that are held.
 
-    If `written_out`, `channels` are a whole pass, which serves a cohort. They have each leg only
-    once if repeats are to be skipped, or if the order of the legs depends on their loads.
+    If `written_out`, `channels` are a whole pass, which serves a cohort. They are not if repeats
+    are to be skipped, or if the order of the legs depends on their loads.
     """
 
-    source: HistoryInput
-    opened: Opened
+    remake: Callable[[Table], History]
     written_out: bool
 
     def of_sample(self, values: Table) -> HeldHistory:
         if self.weights[0] not in values:
             return self
         if cohort_of(values[self.weights[0]]):
-            unheld = dataclasses.replace(self, held=np.empty(0))  # Its members take single runs.
+            unheld = replace(self, held=np.empty(0))  # Its members take single runs.
             return super().of_sample(values) if self.written_out else unheld
-        weights = np.reshape([float(values[n]) for n in self.weights], (len(self.channels), -1))
-        combine = dict(zip(self.source.combine or (), weights.tolist(), strict=True))
-        history = hold(self.source.model_copy(update={"combine": combine}).open(self.opened))
+        history = hold(self.remake(values))
         history.warnings = self.warnings
         return history
 
@@ -102,18 +102,57 @@ def hold_channels(source: HistoryInput, weights: Sequence[str]) -> MixedHistory:
     digest = hashlib.sha256(str(own.surveyed.sha256).encode())
     for leg in legs:
         digest.update(leg.astype("<f8", copy=False).data)
-    own.surveyed = dataclasses.replace(own.surveyed, sha256=digest.hexdigest())
+    own.surveyed = replace(own.surveyed, sha256=digest.hexdigest())
     fields: Table = vars(own) | {"weights": tuple(weights)}
     if source.mission is None:
         return MixedHistory(**fields, channels=legs[0])
-    short = bool(own.schedule and own.schedule.order == "listed" and not own.schedule.repeat.long)
+    short = _is_short_list(own)
     parts = [
         np.tile(leg.scale * values, int(leg.repeats) if short else 1)
         for leg, values in zip(source.mission, legs, strict=True)
     ]
-    return MixedMission(
-        **fields, channels=np.hstack(parts), source=source, opened=opened, written_out=short
-    )
+    remake = functools.partial(_summed_anew, source, opened, weights)
+    return MixedMission(**fields, channels=np.hstack(parts), remake=remake, written_out=short)
+
+
+def hold_legs(source: HistoryInput, scales: Sequence[str]) -> MixedMission:
+    """Read a mission whose legs have these `scales`. Each leg is a channel, zero outside it."""
+    mission = cast(Mission, source.open())
+    legs = [
+        leg if isinstance(leg.history, Schedule) else replace(leg, history=hold(leg.history))
+        for leg in mission.legs
+    ]
+    own, channels = hold(Mission(legs, order=mission.order)), np.zeros((len(legs), 1))
+    if short := _is_short_list(own) and len(legs) * own.held.size <= _MOST_WRITTEN_OUT:
+        channels, start = np.zeros((len(legs), own.held.size)), 0
+        for channel, leg in zip(channels, legs, strict=True):
+            samples = np.tile(leg.history.samples, int(leg.repeats))
+            channel[start : start + samples.size], start = samples, start + samples.size
+    remake = functools.partial(_scaled_anew, legs, mission.order, scales)
+    fields: Table = vars(own) | {"weights": tuple(scales)}
+    return MixedMission(**fields, channels=channels, remake=remake, written_out=short)
+
+
+def _is_short_list(mission: HeldHistory) -> bool:
+    """Whether a pass is its legs end to end, with no repeats that are worth skipping."""
+    schedule = cast(Schedule, mission.schedule)
+    return schedule.order == "listed" and schedule.period == 1 and not schedule.repeat.long
+
+
+def _summed_anew(
+    source: HistoryInput, opened: Opened, weights: Sequence[str], values: Table
+) -> History:
+    if ANGLE in values:
+        return source.model_copy(update={"angle": float(values[ANGLE])}).open(opened)
+    names = source.combine or {}
+    rows = np.reshape([float(values[name]) for name in weights], (len(names), -1))
+    combine = dict(zip(names, rows.tolist(), strict=True))
+    return source.model_copy(update={"combine": combine}).open(opened)
+
+
+def _scaled_anew(legs: list[Leg], order: Order, scales: Sequence[str], values: Table) -> History:
+    scaled = (replace(leg, scale=float(values[key])) for leg, key in zip(legs, scales, strict=True))
+    return Mission(scaled, order=order)
 
 
 def _extremes(mixture: Mixture) -> Floats:

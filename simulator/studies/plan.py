@@ -26,7 +26,7 @@ from ..section import accepts, validate
 from ..toml_files import Table, as_table, with_values
 from .comparison import is_comparison
 from .design import Design
-from .held_histories import HISTORY, REFUSAL, HeldHistory
+from .held_histories import ANGLE, HISTORY, RATE, REFUSAL, HeldHistory
 from .keys import find_key
 from .mixed_histories import MixedHistory
 from .node_rows import node_results
@@ -54,7 +54,7 @@ class Plan:
         self.together = Together(self.resolve)
         self.least_part = 1  # the fewest samples that are worth running together
         weights = (name for history in histories for name in history.weights)
-        no_keys = {HISTORY, VARIANT, REFUSAL, *weights}
+        no_keys = {HISTORY, VARIANT, REFUSAL, RATE, ANGLE, *weights}
         self.keys = {name: find_key(design.job, name) for name in columns if name not in no_keys}
         self.loading, self.scale_has_unit = design.job.loading, design.scale_has_unit
         self.damage_limit, self.may_be_empty = design.job.damage.limit, is_comparison(design)
@@ -138,7 +138,7 @@ class Plan:
         resolved, history, facts, warnings = self.resolve(sample)
         run = Run(resolved, history.schedule or history, facts)
         run.warnings += warnings
-        run.timeline = history.timeline
+        run.timeline = history.timeline_of(sample)
         return run
 
     def run(self, columns: Rows, stop: Flag) -> Rows:

@@ -25,6 +25,7 @@ from .comparison import Compared, compare, is_comparison
 from .design import Asked, Design
 from .design import Measure as Measure
 from .drivers import effect, ranks
+from .held_histories import RATE
 from .result_columns import ESTIMATED, INVALID
 from .summary import StudySummary, describe
 from .table_file import export
@@ -245,7 +246,9 @@ class StudyResult:
         lives = self._results["cycles" if _measure(measure) == "cycles" else "passes"]
         if measure == "hours" and self.histories:
             first = self.history
-            if not (first and first.rate) or len({(h.points, h.rate) for h in self.histories}) > 1:
+            rates = self._design.inputs.get(RATE, np.empty(0))
+            durations = {(h.points, h.rate) for h in self.histories}
+            if not (first and first.rate) or len(durations) > 1 or len(set(rates[rates > 0])) > 1:
                 raise InputError(
                     "measure: hours need one duration for every sample's pass; set one "
                     "history.rate, or use the table's life_hours"

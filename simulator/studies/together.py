@@ -161,8 +161,9 @@ def _follow(
 def _summarise(ready: _Ready, cohort: Cohort, answers: Answers, rows: Rows) -> None:
     """Fill in the members' rows, by the single run's own summary."""
     history, outcomes = ready.sample.history, answers.outcomes
-    timeline = history.timeline
-    hours = cohort.column(timeline.hours(outcomes["passes"])) if timeline else None
+    with np.errstate(all="ignore"):  # Samples that are no members may have any rate.
+        timeline = history.timeline_of(ready.values)
+        hours = cohort.column(timeline.hours(outcomes["passes"])) if timeline else None
     numbers = {name: cohort.column(outcomes[name]) for name in outcomes.dtype.names or ()}
 
     def optional(name: str) -> float | None:
