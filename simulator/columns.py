@@ -187,6 +187,15 @@ def each(function: Callable[..., Answer], *numbers: Any) -> Answer:
     return cast(Answer, found)
 
 
+def each_text(wording: Callable[[float], str], number: float) -> str:
+    """As `each`, for a function that puts a number into words."""
+    if (cohort := cohort_of(number)) is None:
+        return wording(number)
+    texts = np.full(cohort.members.size, "", object)
+    texts[cohort.members] = list(map(wording, np.asarray(of_members(number)).tolist()))
+    return cohort.placeholder(texts, "")
+
+
 def floats_in(constants: object) -> list[float]:
     """The floats and columns in nested tuples, in order."""
     if isinstance(constants, tuple):

@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
+from types import ModuleType
 from typing import Annotated, Any, ClassVar, TypeVar, cast
 
 import numpy as np
@@ -167,6 +168,12 @@ def suggest(word: str, known: Iterable[str]) -> str:
     if close := difflib.get_close_matches(word.lower(), by_lower_case, n=1):
         return f"did you mean {by_lower_case[close[0]]!r}?"
     return f"choose from {', '.join(by_lower_case.values())}"
+
+
+def formula_for(choice: str, module: ModuleType) -> Callable[..., Any]:
+    """The function that a job's choice names, such as `corner_hole` for "corner-hole"."""
+    formula: Callable[..., Any] = getattr(module, choice.replace("-", "_"))
+    return formula
 
 
 AnySection = TypeVar("AnySection", bound=Section)

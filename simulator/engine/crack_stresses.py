@@ -16,6 +16,7 @@ from ..job.geometry import Geometry
 from ..job.part_through_cracks import PartThrough
 from ..job.stress_fields import Profile
 from ..job.through_cracks import Edge, Hole
+from ..section import formula_for
 
 # A field in balance carries no load, but a strength is found by dividing by its net stress.
 _LEAST_TENSION = 1e-12
@@ -65,7 +66,7 @@ def _together(crack: Crack, applied: Solution, residual: Solution | None) -> Sol
 
 
 def _weighted(shape: Geometry, field: Profile) -> Solution:
-    formula = getattr(weight_functions, f"{shape.kind}_in_field")
+    formula = formula_for(f"{shape.kind}_in_field", weight_functions)
     return Solution(formula, weight_functions.Field(_table(field), shape.dimensions()))
 
 
@@ -80,7 +81,7 @@ def _loaded_as(shape: Geometry, field: Profile) -> Geometry:
     """The geometry under the field's force and moment, which are what make its section yield."""
     if isinstance(shape, PartThrough):
         loads = field.straightened(shape.thickness)
-    elif math.isinf(shape.section_end):
+    elif shape.section_end == math.inf:
         loads = {"tension": field.values[-1]}
     else:
         loads = field.straightened(shape.section_end)

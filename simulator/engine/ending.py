@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from underload.histories.history import History
 
+from ..columns import each_text
 from ..job.job import Job
 from ..job.resolved import Resolved
 from ..materials.rate_table import RateTable
@@ -100,7 +101,8 @@ def _endless_warnings(job: Job, end: Ending) -> list[str]:
     text = "The crack is arrested: no cycle of this history makes it grow."
     if end.damage_per_pass and end.initiation is None:
         life = end.passes + (job.damage.limit - end.damage) / end.damage_per_pass
-        text += f" But damage would reach its limit after about {life_number(life)} passes."
+        passes = each_text(life_number, life)
+        text += f" But damage would reach its limit after about {passes} passes."
     return [text]
 
 

@@ -19,6 +19,7 @@ from ..job.part_factors import notch_factor, residual_stress
 from ..job.resolved import law_properties, section_end, tracks_closure, tracks_local_stress
 from ..materials import kernel_constants
 from ..materials.material import Material
+from ..section import formula_for
 from . import part
 
 if TYPE_CHECKING:
@@ -75,8 +76,8 @@ def closure_model(job: Job, material: Material) -> ClosureModel:
         # Every cycle that can do damage must be able to open the crack.
         constants = constants._replace(intrinsic_range=finished.factor * finished.intrinsic_range)
     return ClosureModel(
-        getattr(closure, rules.steady_state),
-        getattr(closure, rules.build_up.replace("-", "_")),
+        formula_for(rules.steady_state, closure),
+        formula_for(rules.build_up, closure),
         rules.drop == "reversal",
         constants,
     )
@@ -86,14 +87,14 @@ def damage_model(job: Job, material: Material) -> DamageModel:
     """The damage."""
     if job.damage.model == "stress-life":
         line = part.stress_life_constants(job, material, stress_per_load(job, material))
-        rule = getattr(stress_life, job.damage.mean_stress or "none")
+        rule = formula_for(job.damage.mean_stress or "none", stress_life)
         return DamageModel(rule, line, job.damage.limit, nominal=True)
     if finished := part.finished_effective_life(job, material):
         return DamageModel(damage.finished_effective_strain, finished, job.damage.limit)
     if job.damage.model == "effective-strain":
         curve = kernel_constants.effective_life_constants(material)
         return DamageModel(damage.effective_strain, curve, job.damage.limit)
-    formula = getattr(damage, str(job.damage.model).replace("-", "_"))
+    formula = formula_for(str(job.damage.model), damage)
     return DamageModel(formula, part.finished_strain_life(job, material), job.damage.limit)
 
 
@@ -147,7 +148,7 @@ def _crack(job: Job, crack: Crack, material: Material) -> "CrackModel":
         exponent=crack.law.exponent,
         geometry=stresses.geometry,
         dimensions=stresses.dimensions,
-        retardation=getattr(retardation, delay),
+        retardation=formula_for(delay, retardation),
         retardation_constants=zone,
         residual=stresses.residual,
         notch_root=root,

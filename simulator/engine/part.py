@@ -16,6 +16,7 @@ from ..job.part_factors import finish_factor, mean_sensitivity, notch_factor, re
 from ..materials import kernel_constants
 from ..materials.kernel_constants import known
 from ..materials.material import Material
+from ..section import formula_for
 
 # The cycles at which a finish has its whole effect, unless the curve has a knee.
 LONG_LIFE = 1e6
@@ -55,7 +56,7 @@ def finished_effective_life(job: Job, material: Material) -> damage.FinishedLife
         return None
     curve = kernel_constants.effective_life_constants(material)
     long_range = curve.intrinsic_range + LONG_LIFE ** (-1 / curve.exponent) / curve.modulus_over_a
-    find = specialise(effective_factor, steady_state=getattr(closure, job.closure.steady_state))
+    find = specialise(effective_factor, steady_state=formula_for(job.closure.steady_state, closure))
     cyclic, rules = material.cyclic, kernel_constants.closure_constants(material)
     share = each_compiled(find, factor, long_range, known(cyclic.K), known(cyclic.n), rules)
     if not share > 0.01:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, Self
 from pydantic import Field, model_validator
 
 from ..columns import each
-from ..section import BadKeyError, Length, Number, Section
+from ..section import BadKeyError, Length, Number, Section, formula_for
 
 if TYPE_CHECKING:
     from underload.kernels.physics.geometry import Factors
@@ -35,8 +35,7 @@ class BaseGeometry(Section):
         """The geometry's function in kernels/physics."""
         from underload.kernels.physics import geometry
 
-        formula: Callable[..., Factors] = getattr(geometry, self.kind)
-        return formula
+        return formula_for(self.kind, geometry)
 
     @property
     def other_loads(self) -> list[str]:

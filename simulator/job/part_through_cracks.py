@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field
 
-from ..section import Length, Positive
+from ..section import Length, Positive, formula_for
 from .base_geometry import LoadedPlate, Plate, Range, Share, SignedShare
 from .through_cracks import Centre, Cracks, Edge, Hole, Holed, Lug
 
@@ -32,9 +32,7 @@ class PartThrough(Plate):
         from underload.kernels.physics import part_through
 
         bent = self.kind == "surface" and self.other_loads
-        name = "bent_surface" if bent else self.kind.replace("-", "_")
-        formula: Callable[..., geometry.Factors] = getattr(part_through, name)
-        return formula
+        return formula_for("bent_surface" if bent else self.kind, part_through)
 
     @property
     def can_reverse(self) -> bool:

@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from underload.histories.errors import InputError
 
+from ..columns import each
 from ..section import BadKeyError, LengthOrZero, Number, quantity
 from ..table_section import USED_UP, TableSection, check_rising, length_factor, read_file
 from ..units import unit_factor
@@ -76,12 +77,16 @@ class Profile(TableSection):
 
     def straightened(self, span: float) -> dict[str, float]:
         """The straight stress that has this force and moment over `span` mm, by Simpson's rule."""
+        tension, bending = each(self._force_and_moment, span)
+        return {"tension": tension, "bending": bending}
+
+    def _force_and_moment(self, span: float) -> tuple[float, float]:
         ends = np.union1d([0.0, span], np.minimum(self.depth, span))
         depths = np.array([ends[:-1], (ends[:-1] + ends[1:]) / 2, ends[1:]])
         forces = np.interp(depths, self.depth, self.values) * np.outer([1, 4, 1], np.diff(ends))
         forces /= 6 * span
         moment = np.sum(forces * (3 - 6 * depths / span))
-        return {"tension": float(forces.sum()), "bending": float(moment)}
+        return float(forces.sum()), float(moment)
 
     @property
     def ends_low(self) -> bool:

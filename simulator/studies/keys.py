@@ -75,8 +75,12 @@ class Key(NamedTuple):
         for part in _parts(self.annotation):
             if isinstance(part, BeforeValidator):
                 convert = cast(Callable[[str], object], part.func)
-                if isinstance(value := convert(text), float):
-                    return value
+                try:
+                    value = convert(text)
+                except ValueError as error:
+                    raise InputError(str(error)) from None
+                with contextlib.suppress(ValueError):
+                    return float(cast(str, value))
         raise InputError(f"{quoted(text)} is not a number; this key takes a bare one, with no unit")
 
     def with_unit(self, value: float) -> str:

@@ -30,6 +30,8 @@ CENTRE = {"kind": "centre", "width": 60}
 SHEET = {"kind": "surface", "thickness": 4, "aspect_ratio": 0.8, "width": 80}
 FIELD = {"depth": [0, 1, 5], "factor": [3, 1.9, 1]}
 
+RESIDUAL = {"depth": [0, 2, 4], "stress": [-50, 10, 0]}
+
 
 def steel(samples=None, material=MAN_TEN, **loading):
     return {
@@ -89,11 +91,43 @@ GROWTH = {"crack.law.C": (3e-6, 3e-5), "crack.initial": (1, 3)}
             ),
             GROWTH | {"damage.limit": (1e-3, 1), "material.closure.m": (0, 0.1)},
         ),
+        (
+            cracked(
+                material=MAN_TEN, drive="effective-strain", start="initiation", stress_field=FIELD
+            ),
+            {"crack.geometry.width": (45, 90)},
+        ),
+        (
+            steel(material={"family": "steel", "hardness": 200}),
+            COUNTING | {"material.hardness": (150, 400)},
+        ),
     ],
 )
 def test_these_studies_need_no_single_run_and_equal_them(job, ranges, check_rows, ordinary_runs):
     check_rows(job, spread(ranges))
     assert not ordinary_runs
+
+
+def test_a_hardness_may_name_its_scale():
+    job = steel(material={"family": "steel", "hardness": 200})
+    table = underload.study(job, {"material.hardness": ["160 HB", "160"]}).table
+    assert table["life_cycles"].nunique() == 1
+    with pytest.raises(underload.InputError, match="no Brinell number"):
+        underload.study(job, {"material.hardness": ["160 HB", "30 HRC"]})
+
+
+def test_arrested_cracks_each_tell_of_their_own_damage(check_rows, ordinary_runs):
+    job = cracked(loading={"passes": 3}, material=MAN_TEN, law=PARIS | {"threshold": 90})
+    table = check_rows(job | {"notch": {"kt": 2.5}}, spread({"notch.kt": (2, 3)}))
+    assert len({text for row in table["warnings"] for text in row if "But damage" in text}) > 9
+    assert not ordinary_runs
+
+
+def test_a_bare_crack_has_no_damage_of_the_sample_before_it():
+    job = cracked(loading={"passes": 3}, material=MAN_TEN, law=PARIS | {"threshold": 90})
+    rows = {"damage.model": ["effective-strain", "none"], "loading.gate": [1, 2]}
+    damage = underload.study(job | {"notch": {"kt": 2.5}}, rows, workers=1).table["damage"]
+    assert damage[0] > 0 and damage[1] == 0
 
 
 def test_whole_numbers_vary_too(check_rows, ordinary_runs):
@@ -156,6 +190,8 @@ YU_MA = {"kind": "yu-ma", "v_tr": 1e-4, "f": 0.5, "lambda2": 2}
         *(cracked(law=law, toughness=60) for law in LAWS),
         *(cracked(geometry=geometry, material=TOUGH) for geometry in GEOMETRIES),
         cracked(retardation={"kind": "willenborg", "shut_off": 3}, yield_stress=400),
+        cracked(geometry=HOLE, stress_field=FIELD),
+        cracked(geometry=SHEET, stress_field=FIELD, residual_stress=RESIDUAL, through=True),
         cracked(material=MAN_TEN, drive="local", law=YU_MA, toughness=60),
     ],
 )
@@ -163,6 +199,8 @@ def test_every_number_of_a_job_varies_without_a_round_for_each_sample(job):
     """Set-up that reads a column with `float` or `math` is right, but slow. It needs `each`."""
     base = resolve(read_design(job, {"damage.limit": [1]}, None)[0].job).job
     keys = [key for key, _ in _keys(Job, base, "") if not key.startswith("history")]
+    if job.get("crack", {}).get("stress_field"):
+        keys.remove("crack.geometry.tension")  # The field takes its place.
     for key in (key for key in keys if isinstance(value_of(base, key), float)):
         plan, columns = plan_for(job, {key: value_of(base, key) * np.linspace(0.999, 0.9999, 5)})
         cohort = Cohort(5)
