@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from .duty_cycles.spectra import MOST_LEVELS, role_of
 from .headings import name_and_unit
 from .multiples import has_factor
 from .recording import Channel, Recording
-from .spectra import MOST_LEVELS, role_of
 
 
 def spectrum_doubt(recording: Recording, channel: Channel) -> str | None:

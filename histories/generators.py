@@ -3,10 +3,10 @@
 import numpy as np
 
 from .arguments import finite, positive, whole
+from .duty_cycles.mission import Leg, Mission
+from .duty_cycles.programme import BlockProgramme
 from .errors import InputError
 from .history import History, Samples
-from .mission import Leg, Mission
-from .programme import BlockProgramme
 from .sources import open_history
 
 _MOST_POINTS = 10**8

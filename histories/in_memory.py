@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from .duty_cycles.programme import BlockProgramme
 from .history import History, Samples
-from .programme import BlockProgramme
 from .sources import open_history
 
 

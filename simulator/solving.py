@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from underload.histories.duty_cycles.schedule import Schedule
 from underload.histories.errors import InputError
 from underload.histories.history import History
-from underload.histories.schedule import Schedule
 from underload.histories.sources import open_history
 
 from .engine.loads import history_facts

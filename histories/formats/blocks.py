@@ -4,14 +4,8 @@ import re
 
 import numpy as np
 
-from ..errors import InputError
-from ..headings import is_load_name, is_time_name
-from ..history import History, Samples
-from ..multiples import cycles_in_one
-from ..options import ReadOptions
-from ..programme import BlockProgramme, programme_columns
-from ..recording import Channel, Recording
-from ..spectra import (
+from ..duty_cycles.programme import BlockProgramme, programme_columns
+from ..duty_cycles.spectra import (
     COUNTS,
     LOADS,
     MOST_LEVELS,
@@ -21,6 +15,12 @@ from ..spectra import (
     level_roles,
     role_of,
 )
+from ..errors import InputError
+from ..headings import is_load_name, is_time_name
+from ..history import History, Samples
+from ..multiples import cycles_in_one
+from ..options import ReadOptions
+from ..recording import Channel, Recording
 from ..unit_spellings import standard_unit
 
 _MOST_ROWS = 10**6

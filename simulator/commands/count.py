@@ -185,8 +185,8 @@ def _stream(
     bins: "RangeMeanMatrix | None",
 ) -> "Survey":
     """Count once, for every result. Returns the samples' number and extremes."""
+    from underload.histories.duty_cycles.schedule import Schedule
     from underload.histories.history import Survey
-    from underload.histories.schedule import Schedule
 
     from ..signals.counting import stream_cycles
     from ..signals.csv_files import write_columns, write_rows

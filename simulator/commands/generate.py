@@ -80,8 +80,8 @@ def blocks(
     rate: Rate = None,
 ) -> None:
     """A block programme, written out."""
-    from underload.histories.mission import Leg, Mission
-    from underload.histories.programme import BlockProgramme
+    from underload.histories.duty_cycles.mission import Leg, Mission
+    from underload.histories.duty_cycles.programme import BlockProgramme
 
     places = [f"--block {quoted(row)}" for row in rows]
     programme = BlockProgramme(map(_numbers, rows), places=places)
@@ -126,8 +126,8 @@ def skidder(
     rate: Rate = None,
 ) -> None:
     """A synthetic, skidder-like history. It is not the SAE Log Skidder history."""
+    from underload.histories.duty_cycles.mission import Leg, Mission
     from underload.histories.generators import synthetic_skidder
-    from underload.histories.mission import Leg, Mission
 
     made = synthetic_skidder(work_cycles, seed=seed)
     history = Mission([Leg(made, scale=positive("peak", peak))], name=made.name)

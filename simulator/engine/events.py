@@ -5,8 +5,8 @@ from pathlib import PurePath
 
 import numpy as np
 
-from underload.histories.mission import Mission
-from underload.histories.repeats import Repeat
+from underload.histories.duty_cycles.mission import Mission
+from underload.histories.duty_cycles.repeats import Repeat
 from underload.kernels.arrays import Floats
 from underload.kernels.compilation import direct
 from underload.kernels.counting.counter import Batch

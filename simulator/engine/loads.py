@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from underload.histories.duty_cycles.schedule import period_of
 from underload.histories.errors import InputError
 from underload.histories.headings import has_load_unit, possible_unit
 from underload.histories.history import History, Survey
-from underload.histories.schedule import period_of
 from underload.histories.unit_spellings import meanings
 from underload.kernels.counting.counter import Counting
 from underload.kernels.physics.stress_life import StressLife

@@ -1,7 +1,7 @@
 """What a run must say when the order of a mission's legs or a programme's rows sets its answer."""
 
+from underload.histories.duty_cycles.schedule import Schedule
 from underload.histories.history import History
-from underload.histories.schedule import Schedule
 
 from ..job.history import BETWEEN_EVENTS
 

@@ -13,9 +13,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from underload.histories.duty_cycles.schedule import Schedule, period_of
 from underload.histories.errors import InputError
 from underload.histories.history import History, Samples
-from underload.histories.schedule import Schedule, period_of
 from underload.kernels.counting.counter import BATCH, Batch
 
 from ..cores import usable_cores

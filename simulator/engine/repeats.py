@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 
+from underload.histories.duty_cycles.repeats import STRETCH, Repeat, grouped
 from underload.histories.errors import InputError
 from underload.histories.history import Samples, in_blocks
-from underload.histories.repeats import STRETCH, Repeat, grouped
 
 from ..results.layout import Nested
 from .skipping import Skipper

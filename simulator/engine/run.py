@@ -3,8 +3,8 @@
 import dataclasses
 import math
 
+from underload.histories.duty_cycles.mission import Mission
 from underload.histories.history import History
-from underload.histories.mission import Mission
 from underload.kernels.stepping.model import Model
 
 from ..job.resolved import Resolved

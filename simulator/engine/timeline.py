@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from underload.histories.duty_cycles.mission import Mission
+from underload.histories.duty_cycles.schedule import period_of
 from underload.histories.history import History
-from underload.histories.mission import Mission
-from underload.histories.schedule import period_of
 from underload.kernels.arrays import Floats
 
 

@@ -7,12 +7,12 @@ from pydantic import BeforeValidator, Field, StrictInt, create_model, model_vali
 
 from underload.histories.arguments import positive
 from underload.histories.combination import Channels, Combination
+from underload.histories.duty_cycles.mission import Leg, Mission
+from underload.histories.duty_cycles.orders import Order
+from underload.histories.duty_cycles.programme import BlockProgramme
 from underload.histories.errors import InputError
 from underload.histories.history import History
-from underload.histories.mission import Leg, Mission
 from underload.histories.options import ReadOptions
-from underload.histories.orders import Order
-from underload.histories.programme import BlockProgramme
 from underload.histories.sources import open_history
 
 from ..section import BadKeyError, FileName, Number, Section, quantity

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from underload.histories.duty_cycles.repeats import Repeat, grouped
+from underload.histories.duty_cycles.schedule import Schedule, period_of
 from underload.histories.history import History, Samples, in_blocks
-from underload.histories.repeats import Repeat, grouped
-from underload.histories.schedule import Schedule, period_of
 from underload.histories.sources import open_history
 
 # After this many repeats, each closes the same rainflow cycles as the last.

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from underload.histories.duty_cycles.schedule import period_of
 from underload.histories.errors import InputError
 from underload.histories.history import History, Samples
-from underload.histories.schedule import period_of
 from underload.histories.sources import open_history
 from underload.kernels.arrays import Floats, Integers
 from underload.kernels.counting.counter import Batch

@@ -7,8 +7,8 @@ from typing import cast
 
 import numpy as np
 
+from underload.histories.duty_cycles.schedule import HeldSchedule, Schedule
 from underload.histories.history import History, Samples, Survey, in_blocks
-from underload.histories.schedule import HeldSchedule, Schedule
 from underload.kernels.lives.samples import Mixture
 
 from ..columns import Column

@@ -8,10 +8,10 @@ from typing import cast
 
 import numpy as np
 
+from underload.histories.duty_cycles.mission import Leg, Mission
+from underload.histories.duty_cycles.orders import Order
+from underload.histories.duty_cycles.schedule import Schedule
 from underload.histories.history import History, Survey
-from underload.histories.mission import Leg, Mission
-from underload.histories.orders import Order
-from underload.histories.schedule import Schedule
 from underload.kernels.arrays import Floats
 from underload.kernels.lives.samples import Mixture
 from underload.kernels.superposition import superpose

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from underload.histories import generators
+from underload.histories.duty_cycles.mission import Leg, Mission
+from underload.histories.duty_cycles.programme import BlockProgramme
 from underload.histories.errors import InputError
 from underload.histories.history import History
-from underload.histories.mission import Leg, Mission
-from underload.histories.programme import BlockProgramme
 from underload.histories.sources import inspect_file, open_history
 
 

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from .errors import InputError
+from ..errors import InputError
 from .repeats import Repeat
 
 Order = Literal["listed", "interleaved"]

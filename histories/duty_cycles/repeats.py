@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .errors import InputError
-from .history import BLOCK, History, Samples
+from ..errors import InputError
+from ..history import BLOCK, History, Samples
 
 # Samples that are worth a look at whether a repeat has settled.
 STRETCH = 2**12

@@ -6,7 +6,7 @@ import hashlib
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 
-from .history import History, Samples, in_blocks
+from ..history import History, Samples, in_blocks
 from .orders import Order, interleaved, listed
 from .repeats import Repeat
 

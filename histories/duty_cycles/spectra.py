@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from .history import History, Samples, in_blocks
+from ..history import History, Samples, in_blocks
 
 _SYMBOL = r"(?:s|e|eps|f|p|stress|strain|force|load)"
 # A heading takes the first role that it fits. A life is no count, and has none.

@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from .arguments import finite, positive, whole
-from .errors import InputError
-from .history import History, Samples, Survey
+from ..arguments import finite, positive, whole
+from ..errors import InputError
+from ..history import History, Samples, Survey
+from ..unit_spellings import standard_unit
 from .orders import Order, whole_counts
 from .repeats import Repeat, Streamed
 from .schedule import MOST_SAMPLES, Schedule, period_of
-from .unit_spellings import standard_unit
 
 # Legs are held in memory up to these samples, each and in all. The others are read as they come.
 _HELD_LEG, _HELD_LEGS = 2**20, 2**24

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from .arguments import finite
-from .errors import InputError
-from .history import Survey
+from ..arguments import finite
+from ..errors import InputError
+from ..history import Survey
 from .orders import whole_counts
 from .repeats import Repeat
 from .schedule import MOST_SAMPLES, Schedule
