@@ -1,5 +1,6 @@
 """The plain arrays that kernels hand to each other, and the numbers that carry across blocks."""
 
+from collections.abc import Callable
 from enum import IntEnum
 from typing import Any, NamedTuple, TypeVar
 
@@ -79,10 +80,10 @@ class Stop(IntEnum):
     BREAKTHROUGH = 8
 
 
-def allocate(kind: type[Columns], size: int) -> Columns:
-    """Zeroed `Points`, `Cycles` or the like, with room for `size` rows."""
+def allocate(kind: type[Columns], size: int, new: Callable[..., Any] = np.zeros) -> Columns:
+    """`Points`, `Cycles` or the like, with room for `size` rows. `new` makes each column."""
     dtypes = {Integers: np.int64, Indices: np.uint32, Floats: np.float64}
-    return kind(*(np.zeros(size, dtypes[column]) for column in kind.__annotations__.values()))
+    return kind(*(new(size, dtypes[column]) for column in kind.__annotations__.values()))
 
 
 def new_record(dtype: np.dtype[np.void], **values: float) -> Record:

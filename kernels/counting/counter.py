@@ -1,5 +1,6 @@
 """Blocks of samples to batches of reversals and cycles."""
 
+import copy
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, Self
@@ -125,8 +126,15 @@ class Counter:
 
     def twin(self) -> "Counter":
         """A new counter to take turns with. The columns that follow from the loops are shared."""
-        twin = Counter(self.counting)
-        twin.cycles = self.cycles._replace(end=twin.cycles.end, weight=twin.cycles.weight)
+        twin, size = copy.copy(self), self.points.load.size
+        twin.points = allocate(Points, size, np.empty)._replace(
+            stress=np.zeros(size), strain=np.zeros(size), opening_stress=self.points.opening_stress
+        )
+        end, weight = np.empty_like(self.cycles.end), np.empty_like(self.cycles.weight)
+        twin.cycles = self.cycles._replace(end=end, weight=weight)
+        twin.stack, twin.top = allocate(Stack, BOTTOM + size, np.empty), BOTTOM
+        twin.points.load[:2] = 0.0
+        direct(rank_tips)(twin.points, twin.stack, twin.top)
         return twin
 
     def take_over(self, other: "Counter") -> Self:
@@ -178,5 +186,5 @@ class Counter:
         for name, values in tips.items():
             getattr(self.points, name)[:depth] = values
         self.top = BOTTOM + depth - 1
-        self.stack = allocate(Stack, BOTTOM + size)
+        self.stack = allocate(Stack, BOTTOM + size, np.empty)
         direct(rank_tips)(self.points, self.stack, self.top)

@@ -16,7 +16,7 @@ BOTTOM = 5
 # again. Above this level, which random loads do not reach, a range that is nearly matched closes.
 # The share is no simple fraction, so that rounding never decides for loads that are whole numbers.
 DEEP, NEARLY = BOTTOM + 64, 2.0 ** (-1 / 32)
-_ONE, _TWO, _FOUR, _FIVE = (np.uint64(n) for n in (1, 2, 4, 5))
+_ONE, _TWO, _FOUR, _START = (np.uint64(n) for n in (1, 2, 4, BOTTOM))
 
 
 class Stack(NamedTuple):
@@ -24,7 +24,6 @@ class Stack(NamedTuple):
 
     point: Indices
     reach: Floats  # the load at a peak, minus the load at a valley; two add up to a range
-    rank: Floats  # the same, but infinite up to BOTTOM, since the start closes no whole cycle
 
 
 @formula
@@ -57,46 +56,46 @@ def _count(
     it holds the starting point. Returns the stack's new top level and the number of cycles.
     `points` must have a row after `stop - 1`, though what it holds makes no difference.
     """
-    point, reach, rank = stack
-    level, count = np.uint64(top), np.uint64(0)
+    point, reach = stack
+    level, count, weighed, new = np.uint64(top), np.uint64(0), np.uint64(0), np.uint64(first)
     if first == stop:
         return top, 0
     side = 1.0 if points.load[first] > points.load[point[level]] else -1.0
-    reach[level] = -side * points.load[point[level]]
-    weighed, last, last_rank = np.uint64(0), np.uint64(point[level]), rank[level]
+    reach[level] = last_reach = -side * points.load[point[level]]
     next_reach, landing = side * points.load[first], level
 
-    for new in range(np.uint64(first), np.uint64(stop)):
+    while new != np.uint64(stop):
         new_reach, side = next_reach, -side
         next_reach = side * points.load[new + _ONE]
 
         # Whether a cycle closes cannot be predicted, so the first three are taken with no branch.
         # Reaching Y's first tip implies X >= Y; the standard's own loop below does what is left.
         # The tips that the next point reaches are found a turn early, or it would wait for them.
-        missed = np.uint64(next_reach < last_rank)
-        missed += np.uint64(next_reach < rank[level - _TWO])
-        missed += np.uint64(next_reach < rank[level - _FOUR])
-        before, level, landing = level, min(level, landing), level + _TWO * missed - _FIVE
-        second, third = point[before - _TWO], point[before - _FOUR]
-        origin, near, far = point[level], reach[level], reach[level - _ONE]
-        cycles.end[count], cycles.end[count + _ONE], cycles.end[count + _TWO] = last, second, third
+        reached = np.uint64(next_reach >= last_reach)
+        reached += np.uint64(next_reach >= reach[level - _TWO])
+        reached += np.uint64(next_reach >= reach[level - _FOUR])
+        cycles.end[count], cycles.end[count + _ONE] = point[level], point[level - _TWO]
+        cycles.end[count + _TWO] = point[level - _FOUR]
+        before, level, landing = level, min(level, landing), level + _ONE - _TWO * reached
         count += (before - level) >> _ONE
 
-        while rarely(closes(new_reach + near, near + far, level)):
-            cycles.end[count] = point[level]
-            if level == BOTTOM + 1:
-                _weigh_whole(cycles, weighed, count)
-                cycles.weight[count], weighed = 0.5, count + _ONE
-                point[BOTTOM], reach[BOTTOM] = point[level], reach[level]
-                level -= _ONE
+        while rarely(level < _START) or rarely(
+            closes(new_reach + reach[level], reach[level] + reach[level - _ONE], level)
+        ):
+            if level > _START + _ONE:
+                cycles.end[count], level = point[level], level - _TWO
             else:
-                level -= _TWO
+                # Y holds the start, so it is half a cycle, even if it has been taken as a whole.
+                count -= np.uint64(level < _START)
+                _weigh_whole(cycles, weighed, count)
+                cycles.end[count], cycles.weight[count] = point[BOTTOM + 1], 0.5
+                point[BOTTOM], reach[BOTTOM] = point[BOTTOM + 1], reach[BOTTOM + 1]
+                level, weighed = _START, count + _ONE
             count, landing = count + _ONE, level + _ONE
-            origin, near, far = point[level], reach[level], reach[level - _ONE]
 
-        points.origin[new], points.slot[new] = origin, count
-        level, last, last_rank = level + _ONE, np.uint64(new), new_reach
-        point[level], reach[level], rank[level] = new, new_reach, new_reach
+        points.origin[new], points.slot[new] = point[level], count
+        level, last_reach = level + _ONE, new_reach
+        point[level], reach[level], new = new, new_reach, new + _ONE
     _weigh_whole(cycles, weighed, count)
     return int(np.int64(level)), int(np.int64(count))
 
@@ -112,7 +111,6 @@ def rank_tips(points: Points, stack: Stack, top: int) -> None:
         other = points.load[place - 1 if place else 1]
         reach = points.load[place] if points.load[place] > other else -points.load[place]
         stack.point[level], stack.reach[level] = place, reach if level >= BOTTOM else math.nan
-        stack.rank[level] = reach if level > BOTTOM else math.inf
         points.origin[place] = max(place - 1, 0)
 
 
@@ -159,7 +157,7 @@ def copy_open_tips(
     for level in range(kept, top + 1):
         _move_tip(points, stack.point[level], to_points, level - BOTTOM)
         to_stack.point[level] = level - BOTTOM
-        to_stack.reach[level], to_stack.rank[level] = stack.reach[level], stack.rank[level]
+        to_stack.reach[level] = stack.reach[level]
 
 
 @formula

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..compilation import formula, kernel, unaliased
+from ..powers import bits_of
 from ..state import Points, Record
 
 TURNING = np.dtype(
@@ -116,15 +117,14 @@ def _copy_if_all_turn(
     """The shortcut for a history of peaks and valleys. Returns the points found, or else -1."""
     if not (_at(load, start - _ONE) - _at(load, start)) * state["direction"] > load.gate:
         return -1
-    turns, place, position = True, np.uint64(stop), state["position"]
-    points.load[place] = _at(load, start - _ONE)
-    points.sample[place] = position + np.int64(start - _ONE)
+    turns, place, sample = True, np.uint64(stop), state["position"] + np.int64(start - _ONE)
+    points.load[place], points.sample[place] = _at(load, start - _ONE), sample
     for k in range(_ONE, end - start):
-        i = start + k
+        i, sample = start + k, sample + 1
         here = _at(load, i - _ONE)
         before, after = here - _at(load, i - _TWO), _at(load, i) - here
         turns &= (min(before, after) < -load.gate) & (max(before, after) > load.gate)
-        points.load[place + k], points.sample[place + k] = here, position + np.int64(i - _ONE)
+        points.load[place + k], points.sample[place + k] = here, sample
     if turns:
         _move_to(load, end - _ONE, state)
     return int(np.int64(end - start)) if turns else -1
@@ -163,8 +163,7 @@ def _pick_if_no_plateau(
 @formula
 def _lowest_bit(word: np.uint64) -> np.uint64:
     """The place of the lowest bit that is set: the exponent of that bit alone, as a float."""
-    exponent = np.float64(word & ~(word - _ONE)).view(np.uint64) >> np.uint64(52)
-    return np.uint64(exponent - np.uint64(1023))
+    return np.uint64((bits_of(np.float64(word & ~(word - _ONE))) >> 52) - 1023)
 
 
 @formula

@@ -8,16 +8,15 @@ import numpy as np
 
 from ..compilation import embed, formula, specialise
 from ..counting.counter import Counting
-from ..physics.closure import dabayeh
 from ..state import Record, Stop
 from ..stepping.crack import NO_CRACK, grow_crack
 from ..stepping.crack_front import anchor_front
 from ..stepping.curve_table import Curve, fit_cubics, piece_of
-from ..stepping.cycle_damage import find_damage, find_nominal_damage
+from ..stepping.cycle_damage import find_damage
 from ..stepping.drive import find_peaks, find_unit_rates, local_drive, nominal_drive, notch_drive
 from ..stepping.hysteresis import find_loops, follow_hysteresis
 from ..stepping.model import Model
-from ..stepping.opening import find_drops, track_opening
+from ..stepping.opening import follow_opening
 from ..stepping.sums import sum_damage
 from .laps import Goal, is_growing
 from .outcomes import Course
@@ -82,25 +81,11 @@ def stages_of(model: Model) -> dict[str, Callable[..., Any]]:
     parts: dict[str, object] = {}
     if local:
         parts["OWN_CURVE"] = not local.curve.cubics.size
-        parts["hysteresis_stage"] = specialise(
-            follow_hysteresis,
-            LOAD_IS_STRESS=local.hysteresis.load_is_stress,
-            LOAD_IS_STRAIN=local.hysteresis.load_is_strain,
-        )
+        parts["hysteresis_stage"] = local.kernel
     if closure:
-        parts["DROPS"] = closure.drop_at_reversals
-        parts["drops_stage"] = specialise(find_drops, steady_state=closure.steady_state)
-        parts["opening_stage"] = specialise(
-            track_opening,
-            steady_state=closure.steady_state,
-            build_up=closure.build_up,
-            REMEMBERS=closure.build_up is dabayeh,
-        )
-    if damage and damage.nominal:
-        parts["ON_LOADS"] = True
-        parts["nominal_stage"] = specialise(find_nominal_damage, mean_stress_rule=damage.formula)
-    elif damage:
-        parts["damage_stage"] = specialise(find_damage, damage_model=damage.formula)
+        parts["opening_stage"] = closure.kernel
+    if damage:
+        parts["damage_stage"] = damage.kernel
     if crack:
         parts |= {"NOMINAL": crack.drive == "nominal", "POWER_LAW": crack.power_law}
         parts["HOLDS_NOTCH"] = crack.holds_notch
@@ -119,11 +104,11 @@ def stages_of(model: Model) -> dict[str, Callable[..., Any]]:
 
 
 # `stages_of` binds these names to the job's choices.
-hysteresis_stage, drops_stage, opening_stage = follow_hysteresis, find_drops, track_opening
-damage_stage, nominal_stage, rates_stage = find_damage, find_nominal_damage, find_unit_rates
+hysteresis_stage, opening_stage = follow_hysteresis, follow_opening
+damage_stage, rates_stage = find_damage, find_unit_rates
 growth_stage = through_stage = grow_crack
 front_stage = anchor_front
-LOCAL = OWN_CURVE = CLOSES = DROPS = DAMAGES = ON_LOADS = CRACKED = False
+LOCAL = OWN_CURVE = CLOSES = DAMAGES = CRACKED = False
 NOMINAL = FROM_NOTCH = HOLDS_NOTCH = POWER_LAW = GOES_THROUGH = WAITS = False
 
 
@@ -168,19 +153,13 @@ def track_batch(batch: Batch, part: Part, k: Constants) -> None:
             if not missed:
                 break
         life["largest"] = largest
-        find_loops(points, cycles, count)
     if CLOSES:
-        batch.drops[: count + 1] = math.inf
-        if DROPS:
-            drops_stage(points, first, stop, batch.drops, k.closure)
-        else:
-            points.opening_stress[first:stop] = math.inf
         once, drops = k.underloads_once, batch.drops
         opening_stage(points, first, stop, cycles, count, drops, once, part.closure, k.closure)
-    if ON_LOADS:
-        nominal_stage(points, cycles, count, k.damage)
-    elif DAMAGES:
-        damage_stage(cycles, count, k.damage)
+    elif LOCAL:
+        find_loops(points, cycles, count)
+    if DAMAGES:
+        damage_stage(points, cycles, count, k.damage)
     if CRACKED:
         slots, given = points.slot[first:stop], k.driving
         nominal = points.load[first:stop], given.stress_per_load, slots

@@ -54,7 +54,9 @@ def pieces_in(curve: Curve) -> int:
 def tabulate(rule: Rule, hardening: float) -> Curve:
     """A rule with its table."""
     curve = untabulated(rule, hardening)
-    curve = curve._replace(cubics=np.empty(8 * pieces_in(curve)))
+    # Each piece is given one line of the cache, and not parts of two.
+    room = np.empty(8 * pieces_in(curve) + 7)
+    curve = curve._replace(cubics=room[-room.ctypes.data % 64 // 8 :][: room.size - 7])
     fit_cubics(curve, 0, pieces_in(curve))
     return curve
 
@@ -67,13 +69,21 @@ def piece_of(elastic: float, curve: Curve) -> int:
 
 
 @formula
+def place_in_table(elastic: float, curve: Curve) -> tuple[bool, np.uint64, float]:
+    """Whether the table has L = `elastic` >= 0, where its cubics start, and their argument."""
+    shift = curve.shift & 63
+    piece = np.uint64(bits_of(elastic) - _START_BITS) >> np.uint64(shift)
+    t = elastic - float_of(bits_of(elastic) & (-1 << shift))
+    return bool(np.int64(piece) < curve.cubics.size // 8), _EIGHT * piece, t
+
+
+@formula
 def cyclic_point(elastic: float, curve: Curve) -> tuple[float, float]:
     """Stress and strain, each over L, for L = `elastic` >= 0."""
-    piece = np.uint64((bits_of(elastic) - _START_BITS) >> (curve.shift & 63))
-    if rarely(piece >= np.uint64(curve.cubics.size // 8)):
+    tabulated, start, t = place_in_table(elastic, curve)
+    if rarely(not tabulated):
         return solve_point(elastic, curve.p, curve.q, curve.exponent)[:2]
-    t = elastic - float_of(bits_of(elastic) & (-1 << (curve.shift & 63)))
-    stress, strain = two_cubics(curve.cubics, _EIGHT * piece, t)
+    stress, strain = two_cubics(curve.cubics, start, t)
     return stress, strain
 
 
@@ -118,4 +128,5 @@ def _set_cubic(
     inverse = 1.0 / width
     chord = (right - left) * inverse
     c[0], c[2] = left, start
-    c[4], c[6] = (3 * chord - 2 * start - end) * inverse, (start + end - 2 * chord) * inverse**2
+    c[4] = (3 * chord - 2 * start - end) * inverse
+    c[6] = (start + end - 2 * chord) * (inverse * inverse)

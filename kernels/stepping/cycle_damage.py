@@ -11,7 +11,7 @@ from ..state import Cycles, Points
 damage_model, mean_stress_rule = effective_strain, goodman
 
 
-def find_damage(cycles: Cycles, count: int, k: EffectiveLife) -> None:
+def find_damage(_points: Points, cycles: Cycles, count: int, k: EffectiveLife) -> None:
     """Fill in w / N_f for each cycle."""
     for i in range(np.uint64(count)):
         loop = Loop(

@@ -9,6 +9,7 @@ from ..compilation import formula, kernel, unaliased
 from ..physics.closure import Closure, acts, drop_level, duquesnay, effective_range, vormwald_seeger
 from ..powers import rarely
 from ..state import Cycles, Points, Record
+from .hysteresis import find_loop
 
 CLOSURE = np.dtype(
     [
@@ -23,31 +24,97 @@ _ONE = np.uint64(1)
 # `specialise` binds these names to the job's choices.
 steady_state, build_up = duquesnay, vormwald_seeger
 REMEMBERS = False  # whether the rule reads the last drop, which else must not unsettle a pass
+DROPS = True  # whether an excursion acts when it is applied, and not only when its loop closes
 
 
 @unaliased
-def find_drops(points: Points, first: int, stop: int, lowest: Floats, k: Closure) -> None:
-    """For each cycle, the lowest S_ss of the excursions applied since the cycle before it.
+def follow_opening(
+    points: Points,
+    first: int,
+    stop: int,
+    cycles: Cycles,
+    count: int,
+    lowest: Floats,
+    once: bool,
+    state: Record,
+    k: Closure,
+) -> None:
+    """Give each cycle its loop, its opening stress and its effective strain range.
 
-    An underload thus takes effect when it is applied, not when its loop happens to close. `lowest`
-    must come filled with infinity. Each point's own S_ss is left in its opening stress.
+    Unless `once`, every excursion is applied in full. What is left in `lowest` and in the points'
+    opening stress is for `opening_at_points`.
     """
-    for new in range(np.uint64(first), np.uint64(stop)):
-        stress_max, stress_min, strain_range = _excursion_to(points, new)
-        steady = steady_state(stress_max, stress_min, k)
-        points.opening_stress[new] = steady if acts(stress_max, strain_range, k) else math.inf
-    # This loop is kept apart so that the first can run in vectors.
-    for new in range(np.uint64(first), np.uint64(stop)):
-        steady, slot = points.opening_stress[new], points.slot[new]
-        lowest[slot] = min(lowest[slot], steady)
+    # A cycle is the excursion to its end, so it takes its S_ss from that point. It closes two tips.
+    steadies = points.opening_stress
+    for tip in range(np.uint64(max(first - 2 * count, 0)), np.uint64(stop)):
+        origin = points.origin[tip]
+        one, other = points.stress[tip], points.stress[origin]
+        steady = steady_state(max(one, other), min(one, other), k)
+        acting = acts(max(one, other), abs(points.strain[tip] - points.strain[origin]), k)
+        steadies[tip] = steady if acting else math.inf
+
+    # For each cycle, the lowest S_ss of the excursions applied since the cycle before it.
+    if DROPS:
+        for i in range(np.uint64(count + 1)):
+            lowest[i] = math.inf
+        for new in range(np.uint64(first), np.uint64(stop)):
+            lowest[points.slot[new]] = min(lowest[points.slot[new]], steadies[new])
+
+    opening, dropped_to, since = state["opening_stress"], state["dropped_to"], state["cycles_since"]
+    i = np.uint64(0)
+    while True:
+        # Few excursions reach below the opening stress, so only those are looked into.
+        if DROPS and rarely(lowest[i] < opening):
+            last = np.uint64(cycles.end[i]) if i < np.uint64(count) else np.uint64(stop - 1)
+            lowest[i], drop = _drop(points, np.uint64(first), last, cycles, i, opening, once)
+            if REMEMBERS and drop < opening:
+                dropped_to, since = drop, 0.0
+            opening = drop
+        else:
+            lowest[i] = opening
+        if i == np.uint64(count):
+            break
+        # Each cycle must wait for the opening stress, and finding its loop fills that time.
+        stress_max, stress_min, strain_range = find_loop(points, cycles, i)
+        steady = steadies[cycles.end[i]]
+        if steady < opening:
+            dropped_to, since = steady, 0.0
+        cycles.opening_stress[i] = opening = min(opening, steady)
+        effective = effective_range(stress_max, stress_min, strain_range, opening, k)
+        cycles.effective_strain_range[i] = effective
+        built, _, counted = build_up(opening, steady, cycles.weight[i], dropped_to, since, k)
+        opening = built if steady < math.inf else opening
+        since = counted if steady < math.inf else since
+        i += _ONE
+    state["opening_stress"] = opening
+    if REMEMBERS:
+        state["dropped_to"], state["cycles_since"] = dropped_to, since
 
 
 @formula
-def _excursion_to(points: Points, tip: int | np.uint64) -> tuple[float, float, float]:
-    """s_max, s_min and the strain range between a tip and its origin."""
-    origin = points.origin[tip]
-    one, other = points.stress[tip], points.stress[origin]
-    return max(one, other), min(one, other), abs(points.strain[tip] - points.strain[origin])
+def _drop(
+    points: Points,
+    first: np.uint64,
+    last: np.uint64,
+    cycles: Cycles,
+    slot: np.uint64,
+    opening: float,
+    once: bool,
+) -> tuple[float, float]:
+    """The opening stress after the first of the points in a slot, and after its `last`.
+
+    Only the first can have closed a cycle, and so may repeat an excursion that has been applied.
+    """
+    steadies, new, later = points.opening_stress, last, math.inf
+    while new > first and points.slot[new - _ONE] == slot:
+        new, later = new - _ONE, min(later, steadies[new])
+    level = steadies[new]
+    earlier = _earlier_tip(points, cycles, slot, new) if once else new
+    if earlier != new:
+        # The test spares equal peaks the wait for the opening stress.
+        before = steadies[earlier]
+        level = drop_level(opening, level, before) if level < before else math.inf
+    return min(opening, level), min(opening, min(later, level))
 
 
 @formula
@@ -63,79 +130,14 @@ def _earlier_tip(points: Points, cycles: Cycles, slot: np.uint64, new: np.uint64
     return new
 
 
-@unaliased
-def track_opening(
-    points: Points,
-    first: int,
-    stop: int,
-    cycles: Cycles,
-    count: int,
-    lowest: Floats,
-    once: bool,
-    state: Record,
-    k: Closure,
-) -> None:
-    """Give each cycle its opening stress and its effective strain range.
-
-    Each of `lowest` is replaced by the opening stress as it stood before that drop. Unless
-    `once`, every excursion is applied in full. Only the middle loop has to go cycle by cycle, so
-    the other two are kept apart from it, and vectorise.
-    """
-    for i in range(np.uint64(count)):
-        steady = steady_state(cycles.stress_max[i], cycles.stress_min[i], k)
-        acting = acts(cycles.stress_max[i], cycles.strain_max[i] - cycles.strain_min[i], k)
-        cycles.opening_stress[i] = steady if acting else math.inf
-
-    opening, dropped_to, since = state["opening_stress"], state["dropped_to"], state["cycles_since"]
-    for i in range(np.uint64(count + 1)):
-        drop, lowest[i] = lowest[i], opening
-        # Few excursions reach below the opening stress, so only those are looked into.
-        if rarely(drop < opening):
-            # Of the points since the last cycle, the last ends this one, and only the first can
-            # have closed any.
-            new = np.uint64(cycles.end[i]) if i < np.uint64(count) else np.uint64(stop - 1)
-            drop = math.inf
-            while new > np.uint64(first) and points.slot[new - _ONE] == i:
-                new, drop = new - _ONE, min(drop, points.opening_stress[new])
-            level = points.opening_stress[new]
-            earlier = _earlier_tip(points, cycles, np.uint64(i), new) if once else new
-            if earlier != new:
-                high, low, span = _excursion_to(points, earlier)
-                before = steady_state(high, low, k) if acts(high, span, k) else math.inf
-                # The test spares equal peaks the wait for the opening stress.
-                level = drop_level(opening, level, before) if level < before else math.inf
-                points.opening_stress[new] = level
-            drop = min(drop, level)
-            if REMEMBERS and drop < opening:
-                dropped_to, since = drop, 0.0
-            opening = min(opening, drop)
-        if i == np.uint64(count):
-            break
-        steady = cycles.opening_stress[i]
-        if steady < opening:
-            dropped_to, since = steady, 0.0
-        cycles.opening_stress[i] = opening = min(opening, steady)
-        built, _, counted = build_up(opening, steady, cycles.weight[i], dropped_to, since, k)
-        opening = built if steady < math.inf else opening
-        since = counted if steady < math.inf else since
-    state["opening_stress"] = opening
-    if REMEMBERS:
-        state["dropped_to"], state["cycles_since"] = dropped_to, since
-
-    for i in range(np.uint64(count)):
-        stress_max, stress_min = cycles.stress_max[i], cycles.stress_min[i]
-        strain_range = cycles.strain_max[i] - cycles.strain_min[i]
-        cycles.effective_strain_range[i] = effective_range(
-            stress_max, stress_min, strain_range, cycles.opening_stress[i], k
-        )
-
-
 @kernel
-def opening_at_points(points: Points, first: int, stop: int, lowest: Floats) -> None:
-    """Turn the level to which each point drops into the opening stress just after that point.
+def opening_at_points(points: Points, first: int, stop: int, lowest: Floats, drops: bool) -> None:
+    """Turn each point's S_ss into the opening stress just after that point.
 
-    `lowest` must come with the opening stress before each cycle's drop, and is overwritten.
+    `lowest` must come with the opening stress after the first point in each slot.
     """
+    opening, slot = math.inf, -1
     for new in range(np.uint64(first), np.uint64(stop)):
-        slot = points.slot[new]
-        lowest[slot] = points.opening_stress[new] = min(lowest[slot], points.opening_stress[new])
+        dropped = min(opening, points.opening_stress[new]) if drops else opening
+        opening = dropped if points.slot[new] == slot else lowest[points.slot[new]]
+        points.opening_stress[new], slot = opening, points.slot[new]

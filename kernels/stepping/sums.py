@@ -22,6 +22,13 @@ def add_exactly(total: float, error: float, term: float) -> tuple[float, float]:
     return new_total, error + ((total - (new_total - kept)) + (term - kept))
 
 
+@formula
+def _add_positive(total: float, error: float, term: float) -> tuple[float, float]:
+    """As `add_exactly`, to the bit, and in fewer steps if neither is negative (Dekker's sum)."""
+    new_total = total + term
+    return new_total, error + (min(total, term) - (new_total - max(total, term)))
+
+
 @kernel
 def sum_damage(
     cycles: Cycles, first: int, stop: int, limit: float, state: Record, running: Floats
@@ -34,7 +41,7 @@ def sum_damage(
     reached = stop
     for i in range(np.uint64(first), np.uint64(stop)):
         total += cycles.weight[i]
-        damage, error = add_exactly(damage, error, cycles.damage[i])
+        damage, error = _add_positive(damage, error, cycles.damage[i])
         running[0, i], running[1, i] = total, damage + error
         if damage + error >= limit:
             reached = int(np.int64(i))
@@ -49,7 +56,7 @@ def sum_short_of_limit(cycles: Cycles, first: int, stop: int, limit: float, stat
     total, damage, error = state["cycles"], state["damage"], state["damage_error"]
     for i in range(np.uint64(first), np.uint64(stop)):
         total += cycles.weight[i]
-        damage, error = add_exactly(damage, error, cycles.damage[i])
+        damage, error = _add_positive(damage, error, cycles.damage[i])
     if not damage + error < _NEAR * limit:
         return False
     state["cycles"], state["damage"], state["damage_error"] = total, damage, error

@@ -8,14 +8,12 @@ import math
 
 import numpy as np
 
-from ..compilation import direct, stage
+from ..compilation import direct
 from ..counting.counter import Batch, Counter
-from ..physics.closure import dabayeh
 from ..state import Drive, State, allocate, new_record, record_state, restore_record
-from .cycle_damage import find_damage, find_nominal_damage
-from .hysteresis import find_loops, follow_hysteresis
+from .hysteresis import find_loops
 from .model import ClosureModel, Model
-from .opening import CLOSURE, find_drops, opening_at_points, track_opening
+from .opening import CLOSURE, opening_at_points
 
 _SAMPLE_NUMBERS = ("position", "candidate_sample", "tip_sample")
 
@@ -44,28 +42,18 @@ class Tracker:
         """
         if not (local := self.model.local):
             return largest
-        follow = stage(
-            follow_hysteresis,
-            LOAD_IS_STRESS=local.hysteresis.load_is_stress,
-            LOAD_IS_STRAIN=local.hysteresis.load_is_strain,
-        )
+        follow = direct(local.kernel)
         return float(follow(batch.points, batch.first, batch.stop, largest, *local))
 
     def find_harm(self, batch: Batch) -> Batch:
         """The second half: each cycle's loop, opening stress, damage and drive."""
         model, points, cycles = self.model, batch.points, batch.cycles
-        if model.local:
-            direct(find_loops)(points, cycles, batch.count)
         if model.closure:
             self._follow_opening(batch, model.closure)
-        if model.damage and model.damage.nominal:
-            stage(find_nominal_damage, mean_stress_rule=model.damage.formula)(
-                points, cycles, batch.count, model.damage.constants
-            )
-        elif model.damage:
-            stage(find_damage, damage_model=model.damage.formula)(
-                cycles, batch.count, model.damage.constants
-            )
+        elif model.local:
+            direct(find_loops)(points, cycles, batch.count)
+        if model.damage:
+            direct(model.damage.kernel)(points, cycles, batch.count, model.damage.constants)
         if model.crack:
             if self._drive.high.size < cycles.weight.size:
                 self._drive = allocate(Drive, cycles.weight.size)
@@ -75,24 +63,11 @@ class Tracker:
     def _follow_opening(self, batch: Batch, model: ClosureModel) -> None:
         if self._drops.size < batch.cycles.weight.size:
             self._drops = np.zeros(batch.cycles.weight.size)
-        drops = self._drops
-        drops[: batch.count + 1] = math.inf
-        if model.drop_at_reversals:
-            stage(find_drops, steady_state=model.steady_state)(
-                batch.points, batch.first, batch.stop, drops, model.constants
-            )
-        else:
-            batch.points.opening_stress[batch.first : batch.stop] = math.inf
-        track = stage(
-            track_opening,
-            steady_state=model.steady_state,
-            build_up=model.build_up,
-            REMEMBERS=model.build_up is dabayeh,
-        )
-        counted = batch.points, batch.first, batch.stop, batch.cycles, batch.count
-        track(*counted, drops, self.underloads_once, self.closure, model.constants)
+        drops, new = self._drops, (batch.points, batch.first, batch.stop)
+        counted = *new, batch.cycles, batch.count
+        direct(model.kernel)(*counted, drops, self.underloads_once, self.closure, model.constants)
         if self.every_point:
-            direct(opening_at_points)(batch.points, batch.first, batch.stop, drops)
+            direct(opening_at_points)(*new, drops, model.drop_at_reversals)
 
     def state(self) -> State:
         """A copy of all that carries from one block to the next."""
