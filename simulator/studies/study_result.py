@@ -46,7 +46,8 @@ class StudyResult:
     Attributes:
         job: The job as resolved, at its base values.
         varied: The dotted keys that differ between samples.
-        histories: Each different history, in the order of first use.
+        histories: Each different history, in the order of first use. One that is shared by many
+            rates, planes or scales of legs is listed once, as the first sample has it.
         sources: Where each material constant came from, by dotted key.
         version: The version of underload that ran it.
         file: The HDF5 file that holds it, if any.
