@@ -79,8 +79,10 @@ def _compile(function: Callable[..., Any], kind: type[Code], **options: bool) ->
 def _compiler(kind: type[Code], noalias: bool) -> type:
     class OurCompiler(Compiler):  # type: ignore[misc]
         def define_pipelines(self) -> Any:
+            from .pipeline import passes  # A run from the cache needs nothing that it imports.
+
             self.state.flags.noalias = noalias
-            return super().define_pipelines()
+            return [passes()]
 
         def compile_extra(self, function: Any) -> Any:
             code = self.state.library = kind(self.state.targetctx.codegen(), function.__qualname__)

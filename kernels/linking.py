@@ -11,6 +11,7 @@ from typing import Any, Self
 import llvmlite.binding as llvm
 import numba
 from numba.core.codegen import JITCodeLibrary
+from numba.core.runtime import rtsys
 
 # The name of a function's entry, its code, and the same for each kernel that it calls.
 Stored = tuple[str, bytes, tuple[Any, ...]]
@@ -32,6 +33,8 @@ class _Code(JITCodeLibrary):  # type: ignore[misc]
     def add_linking_library(self, library: Any) -> None:
         if isinstance(library, KernelCode):
             self.callees[library.entry] = library
+            return
+        if library is rtsys.library:  # reference counting, which kernels do without
             return
         if isinstance(library, FormulaCode):
             self.callees |= library.callees
