@@ -73,6 +73,15 @@ class Batch:
         return self.first + int(slots.searchsorted(np.uint32(slot)))
 
 
+def read_only(samples: Floats) -> Floats:
+    """Samples as the kernels take them, since Numba would compile again for a writable array."""
+    samples = np.ascontiguousarray(samples, np.float64)
+    if samples.flags.writeable:
+        samples = samples.view()
+        samples.flags.writeable = False
+    return samples
+
+
 class Counter:
     """Counts a history that arrives in blocks. How it is cut makes no difference.
 
@@ -85,19 +94,16 @@ class Counter:
     top: int
 
     def __init__(self, counting: Counting, start: float = 0.0, position: int = 0) -> None:
-        self.counting = counting
+        self.counting, self._loop = counting, direct(counting.loop)
+        self._scaling = tuple(map(float, counting[:3]))
         self.turning = new_record(TURNING, position=position, candidate=start)
         self._hold(1, sample=position - 1, load=start, stress=0.0, strain=0.0)
 
     def count(self, samples: Floats) -> tuple[int, Batch]:
         """Count from the start of `samples`. Returns how many were used, and their batch."""
         first = self._make_room()
-        # Numba would compile once for arrays that can be written and once for those that cannot.
-        samples = np.ascontiguousarray(samples, np.float64).view()
-        samples.flags.writeable = False
-        scale, offset, gate = map(float, self.counting[:3])
         used, stop = direct(find_reversals)(
-            samples, scale, offset, gate, self.turning, self.points, first, BATCH
+            read_only(samples), *self._scaling, self.turning, self.points, first, BATCH
         )
         return used, self._push(first, stop)
 
@@ -164,15 +170,13 @@ class Counter:
         self._hold(len(state["tip_load"]), **{name: state[f"tip_{name}"] for name in _TIP_COLUMNS})
 
     def _push(self, first: int, stop: int) -> Batch:
-        self.top, closed = direct(self.counting.loop)(
-            self.points, first, stop, self.stack, self.top, self.cycles
-        )
+        self.top, closed = self._loop(self.points, first, stop, self.stack, self.top, self.cycles)
         return Batch(self.points, first, stop, self.cycles, closed)
 
     def _make_room(self) -> int:
         """Leave room for a batch behind the open tips, and return their number."""
         depth = self.top - BOTTOM + 1
-        if self.stack.point[self.top] != depth - 1:
+        if self.stack.point.item(self.top) != depth - 1:
             direct(keep_open_tips)(self.points, self.stack, self.top)
         if depth + BATCH > self.points.load.size:
             self._hold(depth, **{name: getattr(self.points, name)[:depth] for name in _TIP_COLUMNS})

@@ -11,12 +11,13 @@ from ..powers import rarely
 from ..state import Cycles, Points
 
 # The level of the starting point. The levels beneath it are padding that is never reached.
-BOTTOM = 5
+BOTTOM = 6
 # Under a slowly falling amplitude no cycle closes, so a crack would feel none until the load rose
 # again. Above this level, which random loads do not reach, a range that is nearly matched closes.
 # The share is no simple fraction, so that rounding never decides for loads that are whole numbers.
 DEEP, NEARLY = BOTTOM + 64, 2.0 ** (-1 / 32)
 _ONE, _TWO, _FOUR, _START = (np.uint64(n) for n in (1, 2, 4, BOTTOM))
+_NOWHERE = np.uint64(2**64 - 1)
 
 
 class Stack(NamedTuple):
@@ -30,6 +31,15 @@ class Stack(NamedTuple):
 def _weigh_whole(cycles: Cycles, first: np.uint64, stop: np.uint64) -> None:
     for i in range(first, stop):
         cycles.weight[i] = 1.0
+
+
+@formula
+def _landing(point_reach: float, reach: Floats, top: np.uint64) -> np.uint64:
+    """The level to which a point would bring the stack, if it looks no further than three tips."""
+    reached = np.uint64(point_reach >= reach[top - _ONE])
+    reached += np.uint64(point_reach >= reach[top - _ONE - _TWO])
+    reached += np.uint64(point_reach >= reach[top - _ONE - _FOUR])
+    return np.uint64(top - _TWO * reached)
 
 
 @formula
@@ -54,30 +64,29 @@ def _count(
 
     X is the newest range and Y the one before it. While X >= Y, Y is a cycle, or half a cycle if
     it holds the starting point. Returns the stack's new top level and the number of cycles.
-    `points` must have a row after `stop - 1`, though what it holds makes no difference.
+    `points` must have two rows after `stop - 1`, though what they hold makes no difference.
     """
     point, reach = stack
     level, count, weighed, new = np.uint64(top), np.uint64(0), np.uint64(0), np.uint64(first)
     if first == stop:
         return top, 0
     side = 1.0 if points.load[first] > points.load[point[level]] else -1.0
-    reach[level] = last_reach = -side * points.load[point[level]]
-    next_reach, landing = side * points.load[first], level
+    reach[level] = -side * points.load[point[level]]
+    landing = next_landing = _NOWHERE
 
     while new != np.uint64(stop):
-        new_reach, side = next_reach, -side
-        next_reach = side * points.load[new + _ONE]
+        new_reach, later_reach = side * points.load[new], side * points.load[new + _TWO]
 
-        # Whether a cycle closes cannot be predicted, so the first three are taken with no branch.
+        # Whether a cycle closes cannot be predicted, so the first four are taken with no branch.
         # Reaching Y's first tip implies X >= Y; the standard's own loop below does what is left.
-        # The tips that the next point reaches are found a turn early, or it would wait for them.
-        reached = np.uint64(next_reach >= last_reach)
-        reached += np.uint64(next_reach >= reach[level - _TWO])
-        reached += np.uint64(next_reach >= reach[level - _FOUR])
-        cycles.end[count], cycles.end[count + _ONE] = point[level], point[level - _TWO]
-        cycles.end[count + _TWO] = point[level - _FOUR]
-        before, level, landing = level, min(level, landing), level + _ONE - _TWO * reached
-        count += (before - level) >> _ONE
+        # The tips that a point reaches are found two turns early, or it would wait for them.
+        # It reaches none unless it reaches the last point on its own side.
+        later_landing = _landing(later_reach, reach, level)
+        later_landing = later_landing if later_reach >= new_reach else _NOWHERE
+        for i in range(_FOUR):
+            cycles.end[count + i] = point[level - _TWO * i]
+        count += (level - min(level, landing)) >> _ONE
+        level, landing, next_landing = min(level, landing), next_landing, later_landing
 
         while rarely(level < _START) or rarely(
             closes(new_reach + reach[level], reach[level] + reach[level - _ONE], level)
@@ -91,10 +100,12 @@ def _count(
                 cycles.end[count], cycles.weight[count] = point[BOTTOM + 1], 0.5
                 point[BOTTOM], reach[BOTTOM] = point[BOTTOM + 1], reach[BOTTOM + 1]
                 level, weighed = _START, count + _ONE
-            count, landing = count + _ONE, level + _ONE
+            count += _ONE
+            landing = _landing(-side * points.load[new + _ONE], reach, level + _ONE)
+            next_landing = level if later_reach >= new_reach else _NOWHERE
 
         points.origin[new], points.slot[new] = point[level], count
-        level, last_reach = level + _ONE, new_reach
+        level, side = level + _ONE, -side
         point[level], reach[level], new = new, new_reach, new + _ONE
     _weigh_whole(cycles, weighed, count)
     return int(np.int64(level)), int(np.int64(count))

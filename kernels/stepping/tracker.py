@@ -29,6 +29,9 @@ class Tracker:
         self.closure = new_record(CLOSURE, opening_stress=math.inf, dropped_to=math.inf)
         self._drops = np.zeros(0)
         self._drive: Drive = allocate(Drive, 0)
+        # Between batches Python runs from a cold cache, so it looks up as little as it can.
+        stages = {"local": model.local, "closure": model.closure, "damage": model.damage}
+        self._kernels = {name: direct(stage.kernel) for name, stage in stages.items() if stage}
 
     def step(self, batch: Batch) -> Batch:
         """Fill in a batch from `counter`."""
@@ -42,7 +45,7 @@ class Tracker:
         """
         if not (local := self.model.local):
             return largest
-        follow = direct(local.kernel)
+        follow = self._kernels["local"]
         return float(follow(batch.points, batch.first, batch.stop, largest, *local))
 
     def find_harm(self, batch: Batch) -> Batch:
@@ -53,7 +56,7 @@ class Tracker:
         elif model.local:
             direct(find_loops)(points, cycles, batch.count)
         if model.damage:
-            direct(model.damage.kernel)(points, cycles, batch.count, model.damage.constants)
+            self._kernels["damage"](points, cycles, batch.count, model.damage.constants)
         if model.crack:
             if self._drive.high.size < cycles.weight.size:
                 self._drive = allocate(Drive, cycles.weight.size)
@@ -64,8 +67,8 @@ class Tracker:
         if self._drops.size < batch.cycles.weight.size:
             self._drops = np.zeros(batch.cycles.weight.size)
         drops, new = self._drops, (batch.points, batch.first, batch.stop)
-        counted = *new, batch.cycles, batch.count
-        direct(model.kernel)(*counted, drops, self.underloads_once, self.closure, model.constants)
+        follow, once = self._kernels["closure"], self.underloads_once
+        follow(*new, batch.cycles, batch.count, drops, once, self.closure, model.constants)
         if self.every_point:
             direct(opening_at_points)(*new, drops, model.drop_at_reversals)
 
