@@ -1,9 +1,10 @@
 """Blocks of samples to batches of reversals and cycles."""
 
 import copy
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from .rainflow import (
     BOTTOM,
     Stack,
     copy_open_tips,
+    copy_stresses,
     count_promptly,
     count_rainflow,
     count_rises,
@@ -143,20 +145,21 @@ class Counter:
         direct(rank_tips)(twin.points, twin.stack, twin.top)
         return twin
 
-    def take_over(self, other: "Counter") -> Self:
-        """Go on from where another counter of the same history is, and leave its batch alone."""
-        depth = other.top - BOTTOM + 1
+    def take_over(self, other: "Counter") -> Callable[[], None]:
+        """Go on from where another counter of the same history is, and leave its batch alone.
+
+        That batch need not have its stresses yet. Once it has, call what this returns, which
+        brings over those of the open tips. This counter may count on meanwhile.
+        """
+        depth, lowest = other.top - BOTTOM + 1, BOTTOM
+        points, stack, top = other.points, other.stack, other.top
         if depth + BATCH > self.points.load.size:
-            tips = other.stack.point[BOTTOM : other.top + 1]
-            self._hold(depth, **{name: getattr(other.points, name)[tips] for name in _TIP_COLUMNS})
+            tips = stack.point[BOTTOM : top + 1]
+            self._hold(depth, sample=points.sample[tips], load=points.load[tips])
         else:
-            theirs, own = (
-                (other.points, other.stack, other.top),
-                (self.points, self.stack, self.top),
-            )
-            direct(copy_open_tips)(*theirs, *own)
-        self.top, self.turning = other.top, other.turning.copy()
-        return self
+            lowest = direct(copy_open_tips)(points, stack, top, self.points, self.stack, self.top)
+        self.top, self.turning = top, other.turning.copy()
+        return functools.partial(direct(copy_stresses), points, stack, lowest, top, self.points)
 
     def state(self) -> State:
         """A copy of all that carries from one block to the next."""

@@ -150,14 +150,18 @@ def keep_open_tips(points: Points, stack: Stack, top: int) -> None:
         moved -= 1
     for level in range(moved + 1, top + 1):
         _move_tip(points, stack.point[level], points, level - BOTTOM)
+        _move_stress(points, stack.point[level], points, level - BOTTOM)
         stack.point[level] = level - BOTTOM
 
 
 @kernel
 def copy_open_tips(
     points: Points, stack: Stack, top: int, to_points: Points, to_stack: Stack, to_top: int
-) -> None:
-    """As `keep_open_tips`, but into other arrays, which hold an earlier state of the same count."""
+) -> int:
+    """As `keep_open_tips`, but into other arrays, which hold an earlier state of the same count.
+
+    Returns the lowest level that was copied. The stresses are left to `copy_stresses`.
+    """
     # Under a tip that they have in place already, they have all the rest too.
     kept = min(top, to_top)
     while kept > BOTTOM and not (
@@ -169,10 +173,22 @@ def copy_open_tips(
         _move_tip(points, stack.point[level], to_points, level - BOTTOM)
         to_stack.point[level] = level - BOTTOM
         to_stack.reach[level] = stack.reach[level]
+    return kept
+
+
+@kernel
+def copy_stresses(points: Points, stack: Stack, lowest: int, top: int, to_points: Points) -> None:
+    """Copy the stress and strain of the tips that `copy_open_tips` has copied."""
+    for level in range(lowest, top + 1):
+        _move_stress(points, stack.point[level], to_points, level - BOTTOM)
 
 
 @formula
 def _move_tip(points: Points, tip: int, to: Points, place: int) -> None:
     to.sample[place], to.load[place] = points.sample[tip], points.load[tip]
-    to.stress[place], to.strain[place] = points.stress[tip], points.strain[tip]
     to.origin[place] = max(place - 1, 0)
+
+
+@formula
+def _move_stress(points: Points, tip: int, to: Points, place: int) -> None:
+    to.stress[place], to.strain[place] = points.stress[tip], points.strain[tip]

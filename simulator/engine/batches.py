@@ -1,14 +1,17 @@
 """Blocks of samples to tracked batches, on one thread or on two.
 
-Counting and hysteresis take about half of a run's time, and depend on nothing that comes after
-them, so a second thread can do them a few batches ahead. The batches are the same either way, and
-after each one the tracker is in the same state. Files are read and written by the caller alone.
+Counting depends on nothing that comes after it, so a second thread can do it a few batches ahead.
+Hysteresis depends only on counting, and falls to whichever thread would otherwise wait. The batches
+are the same either way, and after each one the tracker is in the same state. Files are read and
+written by the caller alone.
 """
 
 import threading
-from collections.abc import Generator, Iterable, Iterator
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from dataclasses import dataclass
 from queue import SimpleQueue
-from typing import NamedTuple
+from typing import TypeVar
 
 import numpy as np
 
@@ -18,6 +21,7 @@ from underload.kernels.stepping.tracker import Tracker
 
 # Each batch, with the number of samples that it used. Its arrays last until the next is asked for.
 Batches = Generator[tuple[int, Batch], None, None]
+Item = TypeVar("Item")
 
 # With fewer samples than this, a second thread would not repay its start and its arrays.
 WORTH_A_THREAD = 2**19
@@ -62,14 +66,16 @@ def counted_ahead(tracker: Tracker, blocks: Iterable[Samples]) -> Batches:
         thread.join()
 
 
-class _Counted(NamedTuple):
-    """A batch with its stresses, and the counter and the largest load as they stood after it."""
+@dataclass(slots=True)
+class _Counted:
+    """A batch, with the counter as it stood after it and, once it has its stresses, `largest`."""
 
     used: int
     batch: Batch
     counter: Counter
-    largest: float
     ends_block: bool
+    pass_on_stresses: Callable[[], None]
+    largest: float | None = None
 
 
 class _Ahead:
@@ -82,22 +88,27 @@ class _Ahead:
         self._counted: SimpleQueue[_Counted | BaseException] = SimpleQueue()
         for _ in range(_SPARE_COUNTERS):
             self.spare.put(tracker.counter.twin())
-        self._first = tracker.counter.twin().take_over(tracker.counter), tracker.largest
+        self._first = tracker.counter.twin()
+        self._first.take_over(tracker.counter)()
+        # Stresses are found in order, by the thread that holds the lock.
+        self._unstressed: deque[_Counted] = deque()
+        self._lock, self._largest = threading.Lock(), tracker.largest
+        self._caller_is_late = False
 
     def count(self) -> None:
         """The second thread's work, until either queue gives it None."""
-        counter, largest = self._first
+        counter = self._first
         try:
-            while (block := self.blocks.get()) is not None:
+            while (block := self._next_of(self.blocks)) is not None:
                 ended = False
                 while not ended:
                     used, batch = counter.count(block)
-                    largest = self.tracker.find_stresses(batch, largest)
                     block, ended = block[used:], used == block.size
-                    if (spare := self.spare.get()) is None:
+                    if (spare := self._next_of(self.spare)) is None:
                         return
-                    spare.take_over(counter)
-                    self._counted.put(_Counted(used, batch, counter, largest, ended))
+                    counted = _Counted(used, batch, counter, ended, spare.take_over(counter))
+                    self._unstressed.append(counted)
+                    self._counted.put(counted)
                     counter = spare
         except BaseException as error:
             self._counted.put(error)
@@ -109,5 +120,28 @@ class _Ahead:
             if isinstance(counted := self._counted.get(), BaseException):
                 raise counted
             self.spare.put(tracker.counter)
-            used, batch, tracker.counter, tracker.largest, ended = counted
-            yield used, tracker.find_harm(batch)
+            self._caller_is_late = counted.largest is None and not self._lock.locked()
+            while counted.largest is None:
+                self._find_stresses(counted)
+            tracker.counter, tracker.largest = counted.counter, counted.largest
+            ended = counted.ends_block
+            yield counted.used, tracker.find_harm(counted.batch)
+
+    def _next_of(self, queue: SimpleQueue[Item]) -> Item:
+        """Wait for a queue, and find stresses meanwhile."""
+        while queue.empty() and (waiting := self._unstressed.copy()):
+            # The caller is about to want its next batch, and would have to wait for it, unless it
+            # is late through having found the last one's stresses itself.
+            if not (self._caller_is_late or len(waiting) < self._counted.qsize()):
+                break
+            self._find_stresses(waiting[0])
+        return queue.get()
+
+    def _find_stresses(self, oldest: _Counted) -> None:
+        """Give the oldest unstressed batch its stresses, unless the other thread does so first."""
+        with self._lock:
+            if oldest.largest is None:
+                largest = self.tracker.find_stresses(oldest.batch, self._largest)
+                oldest.pass_on_stresses()
+                oldest.largest = self._largest = largest
+                self._unstressed.popleft()

@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import signal
 import threading
+import time
 
 import numpy as np
 import pandas as pd
@@ -30,22 +31,29 @@ SIGNS = np.resize([1.0, -1.0], 1500)
 FADING = np.concatenate([SIGNS * np.linspace(top, 5, 1500) for top in (200, 120, 210)])
 
 
+def watch(monkeypatch, owner, name, pauses=()):
+    """The threads that call a method. Each call first sleeps for the next of `pauses`."""
+    seen, method, pauses = set(), getattr(owner, name), iter(pauses)
+
+    def watched(*arguments):
+        seen.add(threading.current_thread().name)
+        time.sleep(next(pauses, 0.0))
+        return method(*arguments)
+
+    monkeypatch.setattr(owner, name, watched)
+    return seen
+
+
 @pytest.fixture
 def threads(monkeypatch):
-    """Cuts short histories into many blocks and batches. Holds the threads that found stresses."""
+    """Cuts short histories into many blocks and batches. Holds the threads that counted."""
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 1}, raising=False)
     monkeypatch.delenv("UNDERLOAD_THREADS", raising=False)
     monkeypatch.setattr(passes, "WORTH_A_THREAD", 1000)
     monkeypatch.setattr(counter, "BATCH", 97)
     for module in (arrays, history):
         monkeypatch.setattr(module, "BLOCK", 100)
-    seen, find = set(), Tracker.find_stresses
-
-    def watched(*arguments):
-        seen.add(threading.current_thread().name)
-        return find(*arguments)
-
-    monkeypatch.setattr(Tracker, "find_stresses", watched)
+    seen = watch(monkeypatch, counter.Counter, "count")
     yield seen
     assert "underload-counting" not in [thread.name for thread in threading.enumerate()]
 
@@ -81,6 +89,24 @@ def test_two_threads_give_the_bits_of_one(threads, samples, changes):
     assert short.summary == alone.summary
 
 
+@pytest.mark.parametrize("samples", [RANDOM, FADING])
+def test_either_thread_may_find_the_stresses(threads, monkeypatch, samples):
+    alone = on_one_core(history=samples)
+    # Each thread in turn is the slow one, for five batches.
+    slow = np.resize(np.repeat([0.002, 0.0], 5), 100)
+    watch(monkeypatch, Stepper, "charge", slow)
+    watch(monkeypatch, counter.Counter, "take_over", slow[::-1])
+    finders, find = [], Tracker.find_stresses
+
+    def noted(tracker, batch, largest):
+        finders.extend([threading.current_thread().name] * (batch.stop > batch.first + 1))
+        return find(tracker, batch, largest)
+
+    monkeypatch.setattr(Tracker, "find_stresses", noted)
+    assert_same(underload.simulate(JOB, history=samples), alone)
+    assert set(finders) == {"MainThread", "underload-counting"}
+
+
 @pytest.mark.parametrize("charged", [1, 17, 40])
 def test_ctrl_c_keeps_what_was_charged_and_not_what_was_counted(
     threads, monkeypatch, tmp_path, charged
@@ -100,7 +126,10 @@ def test_ctrl_c_keeps_what_was_charged_and_not_what_was_counted(
 
 
 @pytest.mark.parametrize("error", [KeyboardInterrupt, MemoryError])
-@pytest.mark.parametrize(("owner", "name"), [(Stepper, "charge"), (counter.Counter, "take_over")])
+@pytest.mark.parametrize(
+    ("owner", "name"),
+    [(Stepper, "charge"), (counter.Counter, "take_over"), (Tracker, "find_stresses")],
+)
 def test_an_error_on_either_thread_ends_both(threads, monkeypatch, owner, name, error):
     method, calls = getattr(owner, name), iter(range(10**6))
 
