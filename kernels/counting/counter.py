@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Integers
 from ..compilation import direct
 from ..state import Cycles, Drive, Points, State, allocate, new_record, record_state, restore_record
 from .rainflow import (
@@ -185,7 +185,7 @@ class Counter:
             self._hold(depth, **{name: getattr(self.points, name)[:depth] for name in _TIP_COLUMNS})
         return depth
 
-    def _hold(self, depth: int, **tips: Floats | float) -> None:
+    def _hold(self, depth: int, **tips: Floats | Integers | float) -> None:
         """Make new arrays that hold these tips."""
         size = 2 * depth + BATCH + 256
         self.points = allocate(Points, size)

@@ -93,16 +93,16 @@ def _count(
         ):
             if level > _START + _ONE:
                 cycles.end[count], level = point[level], level - _TWO
+                landing = _landing(-side * points.load[new + _ONE], reach, level + _ONE)
+                next_landing = level if later_reach >= new_reach else _NOWHERE
             else:
                 # Y holds the start, so it is half a cycle, even if it has been taken as a whole.
                 count -= np.uint64(level < _START)
                 _weigh_whole(cycles, weighed, count)
                 cycles.end[count], cycles.weight[count] = point[BOTTOM + 1], 0.5
                 point[BOTTOM], reach[BOTTOM] = point[BOTTOM + 1], reach[BOTTOM + 1]
-                level, weighed = _START, count + _ONE
+                level, weighed, landing, next_landing = _START, count + _ONE, _NOWHERE, _NOWHERE
             count += _ONE
-            landing = _landing(-side * points.load[new + _ONE], reach, level + _ONE)
-            next_landing = level if later_reach >= new_reach else _NOWHERE
 
         points.origin[new], points.slot[new] = point[level], count
         level, side = level + _ONE, -side

@@ -102,7 +102,7 @@ def follow_hysteresis(
 
 
 @formula
-def find_loop(points: Points, cycles: Cycles, i: np.uint64) -> tuple[float, float, float]:
+def find_loop(points: Points, cycles: Cycles, i: np.uint64 | int) -> tuple[float, float, float]:
     """Fill in a cycle's stresses and strains. Returns s_max, s_min and its strain range."""
     end = cycles.end[i]
     start = points.origin[end]

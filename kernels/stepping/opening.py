@@ -55,8 +55,8 @@ def follow_opening(
 
     # For each cycle, the lowest S_ss of the excursions applied since the cycle before it.
     if DROPS:
-        for i in range(np.uint64(count + 1)):
-            lowest[i] = math.inf
+        for slot in range(np.uint64(count + 1)):
+            lowest[slot] = math.inf
         for new in range(np.uint64(first), np.uint64(stop)):
             lowest[points.slot[new]] = min(lowest[points.slot[new]], steadies[new])
 
@@ -134,10 +134,11 @@ def _earlier_tip(points: Points, cycles: Cycles, slot: np.uint64, new: np.uint64
 def opening_at_points(points: Points, first: int, stop: int, lowest: Floats, drops: bool) -> None:
     """Turn each point's S_ss into the opening stress just after that point.
 
-    `lowest` must come with the opening stress after the first point in each slot.
+    `lowest` must come with the opening stress after each slot's first point, and is overwritten.
     """
-    opening, slot = math.inf, -1
     for new in range(np.uint64(first), np.uint64(stop)):
-        dropped = min(opening, points.opening_stress[new]) if drops else opening
-        opening = dropped if points.slot[new] == slot else lowest[points.slot[new]]
-        points.opening_stress[new], slot = opening, points.slot[new]
+        follows = (new > np.uint64(first)) & (points.slot[new - _ONE] == points.slot[new])
+        points.opening_stress[new] = points.opening_stress[new] if drops & follows else math.inf
+    for new in range(np.uint64(first), np.uint64(stop)):
+        slot = points.slot[new]
+        lowest[slot] = points.opening_stress[new] = min(lowest[slot], points.opening_stress[new])
