@@ -237,8 +237,8 @@ def against_stepping():
 
 def many_lives():
     history, name = spectrum("FALSTAFF")
-    rng, rows = np.random.default_rng(0), []
-    for cycles, count in ((2e6, 8), (1e7, 50), (3e7, 50)):
+    rng, rows, count = np.random.default_rng(0), [], 256
+    for cycles in (2e6, 1e7, 3e7):
         job = lasting(to_failure(history), cycles)
         table = {"crack.law.C": job["crack"]["law"]["C"] * rng.uniform(0.8, 1.25, count)}
         table["crack.toughness"] = rng.uniform(60, 80, count)

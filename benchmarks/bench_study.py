@@ -147,7 +147,7 @@ def cracks():
     kinds = crack_cases(history)
     three = [(n, j | {"loading": j["loading"] | {"passes": 3}}, r, 3000) for n, j, r in kinds]
     in_passes(f"A crack for three passes of {name}", three)
-    in_passes("The same, to failure", [(*kind, 256 if kind is kinds[0] else 32) for kind in kinds])
+    in_passes("The same, to failure", [(*kind, 1024) for kind in kinds])
 
 
 def half_study(job, table, which):

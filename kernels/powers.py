@@ -18,6 +18,8 @@ _MANTISSA_BITS = 52
 _BITS_OF_ROOT_HALF = 0x3FE6A09E667F3BCD
 # Adding this rounds a float to a whole number, which is left in its lowest bits.
 _ROUNDER = 1.5 * 2.0**52
+# The lowest 12 bits of this float are 0x800, so flipping them adds a signed number to it.
+_MIDDLE, _BITS_OF_MIDDLE = 2.0**52 + 2048.0, 0x4330000000000800
 # Taylor's series of cos(pi x / 2) / (1 - x^2) in x^2, lowest power first.
 _SERIES = tuple(accumulate((-(math.pi**2) / 4.0) ** i / math.factorial(2 * i) for i in range(10)))
 _COSINE = _SERIES[::-1]
@@ -107,6 +109,32 @@ def interleave_loops_above(_context: Any) -> Any:
     return types.none(), emit
 
 
+@intrinsic  # type: ignore[untyped-decorator]
+def interleave(_context: Any) -> Any:
+    """As the last statement of a loop, ask LLVM to work on several vectors at once.
+
+    A power is one long chain of operations, and one vector at a time leaves the processor waiting
+    for each. Numba has no word for this hint, which belongs on the jump back that it emits next.
+    """
+
+    def emit(context: Any, builder: Any, _signature: Any, _args: Any) -> Any:
+        module = builder.module
+        hint = module.add_metadata(["llvm.loop.interleave.count", ir.IntType(32)(4)])
+        loop = ir.MDValue(module, [], name=str(len(module.metadata)))
+        loop.operands = (loop, hint)
+
+        def jump_back(target: Any) -> Any:
+            del builder.branch
+            jump = builder.branch(target)
+            jump.set_metadata("llvm.loop", loop)
+            return jump
+
+        builder.branch = jump_back
+        return context.get_dummy_value()
+
+    return types.none(), emit
+
+
 @formula
 def log2(x: float) -> float:
     """log2 x for x > 0; zero gives -1023.
@@ -114,8 +142,10 @@ def log2(x: float) -> float:
     With x = 2^k f and f within a factor of sqrt(2) of 1, log2 f is s P(s^2), s = (f - 1) / (f + 1).
     P interpolates 2 artanh(s) / (s ln 2) at Chebyshev points.
     """
-    k = (bits_of(x) - _BITS_OF_ROOT_HALF) >> _MANTISSA_BITS
-    f = float_of(bits_of(x) - (k << _MANTISSA_BITS))
+    high = (bits_of(x) - _BITS_OF_ROOT_HALF) & (-1 << _MANTISSA_BITS)
+    f = float_of(bits_of(x) - high)
+    # Most vector units can neither shift a signed 64-bit integer nor turn one into a float.
+    k = float_of(((high >> _MANTISSA_BITS) & 0xFFF) ^ _BITS_OF_MIDDLE) - _MIDDLE
     s = (f - 1.0) / (f + 1.0)
     z = s * s
     p = fma(0.282880085722808, z, 0.31990690341390743)
@@ -123,7 +153,7 @@ def log2(x: float) -> float:
     p = fma(p, z, 0.5770779424638803)
     p = fma(p, z, 0.961796694113835)
     p = fma(p, z, 2.885390081777848)
-    return float(fma(s, p, float(k)))
+    return float(fma(s, p, k))
 
 
 @formula

@@ -1,7 +1,7 @@
 """Crack growth for many samples at once, with the formulas and the anchors of the single run.
 
-It covers a through crack under the nominal drive with no retardation. Lives differ widely, so a
-lane that ends is filled from the last one, and the loops get shorter.
+It covers a through crack under the nominal drive. Lives differ widely, so a lane that ends is
+filled from the last one, and the loops get shorter.
 """
 
 import math
@@ -13,7 +13,8 @@ from ..arrays import Floats
 from ..compilation import embed, formula, specialise
 from ..lives.outcomes import END_OF_HISTORY, Course, Flag, Outcomes
 from ..physics.growth_laws import Cycle, paris
-from ..powers import fma
+from ..physics.retardation import plastic_zone, unretarded
+from ..powers import fma, interleave, rarely
 from ..state import Record, Stop, Watch
 from ..stepping.crack import CrackModel
 from ..stepping.crack_front import Plane, anchor_front, on_plane
@@ -21,7 +22,6 @@ from .packing import (
     LANES,
     Packed,
     in_lane,
-    interleave,
     lane_record,
     within_row,
 )
@@ -33,12 +33,14 @@ _ROWS = (
     *("a", "grown", "step"),  # the anchor, the growth since, and how far that may go
     *("tip", "tip_slope", "net", "net_slope", "power", "power_slope"),
     "safe",  # a stress that meets no limit before the next anchor
+    "zone_edge",
     "unit_rate",
     *("a_before", "grown_before"),
 )
 _STATE = lane_record(*_ROWS)
 # Loops run on over idle lanes to a multiple of this, which is cheaper than a scalar remainder.
 _GROUP = 16
+_LONG_PASS = 300
 
 
 class Own(NamedTuple):
@@ -58,8 +60,10 @@ class Constants(NamedTuple):
     own: Packed
     limits: Packed
     law: Packed
+    zone: Packed
     geometry: tuple[object, ...]
     stress_per_load: float
+    most_passes: float  # a sample that is likely to last longer is left undecided
     watch: Watch
     lengths: Floats
 
@@ -71,6 +75,7 @@ class Block(NamedTuple):
     state: Record
     rows: Floats
     law: Floats
+    zone: Floats
     outcomes: Outcomes
 
 
@@ -88,11 +93,14 @@ def find_crack_lives(
         anchor_lane,
         front_at=embed(anchor_front, geometry=model.geometry),
         geometry_of=_own if isinstance(constants.geometry, Packed) else _shared,
+        POWER_LAW=model.power_law,
     )
     grow = specialise(
         grow_cracks,
         growth_law=model.law,
+        retardation=model.retardation,
         anchor=anchor,
+        RETARDED=model.interacts,
         POWER_LAW=model.power_law,
         OWN_SCALE=own_scale,
     )
@@ -116,8 +124,8 @@ def _at(value: float, slope: float, grown: float) -> float:
 
 
 # `specialise` binds these names to the job's choices.
-front_at, geometry_of, growth_law = anchor_front, _shared, paris
-POWER_LAW = OWN_SCALE = False
+front_at, geometry_of, growth_law, retardation = anchor_front, _shared, paris, unretarded
+POWER_LAW = RETARDED = OWN_SCALE = False
 
 
 def anchor_lane(state: Record, j: int, block: int, k: Constants) -> int:
@@ -133,7 +141,8 @@ def anchor_lane(state: Record, j: int, block: int, k: Constants) -> int:
     state["step"][j] = step = front.step_a
     state["tip"][j], state["tip_slope"][j], _ = front.tip
     state["net"][j], state["net_slope"][j], _ = front.net
-    state["power"][j], state["power_slope"][j], _ = front.tip_power
+    if POWER_LAW:
+        state["power"][j], state["power_slope"][j], _ = front.tip_power
     tip = front.tip.value + abs(front.tip.along_a) * step
     net = front.net.value + abs(front.net.along_a) * step
     safe = min(limits.toughness / tip, limits.yield_stress / net)
@@ -148,7 +157,7 @@ def _end_lane(block: Block, j: int, lanes: int, reason: int, when: tuple[float, 
     outcome = block.outcomes[int(state["sample"][j])]
     outcome["reason"], outcome["crack_length"] = reason, state["a"][j] + state["grown"][j]
     outcome["cycles"], outcome["passes"] = when
-    for rows in (block.rows, block.law):
+    for rows in (block.rows, block.law, block.zone):
         for row in range(0, rows.size, LANES):
             rows[row + j], rows[row + last] = rows[row + last], 0.0
     state["step"][last] = math.inf
@@ -178,11 +187,14 @@ def _apply_peak(
 
 
 @formula
-def _drop_arrested(block: Block, lanes: int) -> int:
-    """Leave the cracks that did not move in the last pass to ordinary runs, which skip passes."""
+def _drop_slow(block: Block, k: Constants, lanes: int) -> int:
+    """Leave the cracks that hardly moved in the last pass to whole lives, which skip passes."""
     state = block.state
     for j in range(lanes - 1, -1, -1):
-        if state["a"][j] == state["a_before"][j] and state["grown"][j] == state["grown_before"][j]:
+        limits = in_lane(k.limits.like, k.limits.rows[block.number], int(state["sample"][j]))
+        a = state["a"][j]
+        growth = (a - state["a_before"][j]) + (state["grown"][j] - state["grown_before"][j])
+        if growth <= min(a, limits.final - a, limits.section_end - a) / k.most_passes:
             lanes = _end_lane(block, j, lanes, Stop.NONE.value, (0.0, 0.0))
     return lanes
 
@@ -201,10 +213,11 @@ def grow_cracks(
 ) -> None:
     """Take each block through its passes, and then through the end of the history."""
     scale, grown, step_size = state["scale"], state["grown"], state["step"]
-    unit_rate, last = state["unit_rate"], tape.starts.size - 4
+    unit_rate, edge, last = state["unit_rate"], state["zone_edge"], tape.starts.size - 4
     for number in range(k.own.rows.shape[0]):
-        laws = k.law.rows[number]
-        block = Block(number, state, rows, laws, outcomes[number * LANES : (number + 1) * LANES])
+        laws, zones = k.law.rows[number], k.zone.rows[number]
+        own_outcomes = outcomes[number * LANES : (number + 1) * LANES]
+        block = Block(number, state, rows, laws, zones, own_outcomes)
         lanes, rows[:], step_size[:] = block.outcomes.size, 0.0, math.inf
         for j in range(lanes):
             own = in_lane(k.own.like, k.own.rows[number], j)
@@ -212,11 +225,13 @@ def grow_cracks(
             anchor(state, j, number, k)
 
         done, part, cycles, in_a_pass, safe, rated = 0, 0, 0.0, 0.0, 0.0, (0.0, 0.0, 0.0)
-        times, seen = k.watch.times, 0
+        times, seen, peak = k.watch.times, 0, 0.0
         while lanes and part <= last + 2:
             before, start = cycles, done * course.points + 1.0
             near_end = done + 1 >= course.passes or cycles + 2.0 * in_a_pass > course.cycle_limit
             watched = tape.repeats and part == last and (near_end or done & (done - 1) == 0)
+            # A long first pass shows as well as any how slowly a crack grows.
+            watched |= not done and tape.starts[1] > _LONG_PASS and k.most_passes < math.inf
             for j in range(lanes if watched else 0):
                 state["a_before"][j], state["grown_before"][j] = state["a"][j], grown[j]
 
@@ -224,6 +239,7 @@ def grow_cracks(
                 weight = float(np.float64(step["weight"]))
                 passes = (start + step["sample"]) / course.points
                 if weight == 0.0:
+                    peak = max(peak, step["load"])
                     if k.stress_per_load * step["load"] >= safe:
                         lanes, safe = _apply_peak(block, k, lanes, step["load"], (cycles, passes))
                     continue
@@ -234,14 +250,9 @@ def grow_cracks(
                 if not lanes:
                     break
 
-                cycles += weight
-                while seen < times.size and (passes if k.watch.in_passes else cycles) > times[seen]:
-                    for j in range(lanes):
-                        sample = number * LANES + int(state["sample"][j])
-                        k.lengths[sample, seen] = state["a"][j] + grown[j]
-                    seen += 1
                 high, low = max(step["load"], step["other"]), min(step["load"], step["other"])
                 width, due = within_row((lanes + _GROUP - 1) & -_GROUP), False
+                unstable = False
                 if not POWER_LAW or rated != (high, low, weight):
                     rated = high, low, weight
                     for i in range(width):
@@ -251,9 +262,27 @@ def grow_cracks(
                         factor = scale[i] if OWN_SCALE else 1.0
                         k_max = tip * (k.stress_per_load * (factor * high))
                         k_min = tip * (k.stress_per_load * (factor * low))
-                        cycle = Cycle(k_max, k_min, 1.0, 0.0, 0.0, 0.0)
-                        unit_rate[i] = weight * growth_law(cycle, in_lane(k.law.like, laws, i))
+                        length = state["a"][i] + grown[i]
+                        cycle, delay = Cycle(k_max, k_min, length, 0.0, 0.0, 0.0), 1.0
+                        if RETARDED:
+                            zone = in_lane(k.zone.like, zones, i)
+                            size = plastic_zone(tip * (k.stress_per_load * (factor * peak)), zone)
+                            edge[i] = max(edge[i], length + size)
+                            cycle, delay = retardation(cycle, edge[i] - length, zone)
+                        rate = weight * delay * growth_law(cycle, in_lane(k.law.like, laws, i))
+                        unit_rate[i] = rate = rate if (delay > 0.0) & (length > 0.0) else 0.0
+                        unstable |= not rate < math.inf
                         interleave()
+                for j in range(lanes - 1 if rarely(unstable) else -1, -1, -1):
+                    if not unit_rate[j] < math.inf:
+                        lanes = _end_lane(block, j, lanes, Stop.UNSTABLE.value, (cycles, passes))
+
+                cycles, peak = cycles + weight, 0.0
+                while seen < times.size and (passes if k.watch.in_passes else cycles) > times[seen]:
+                    for j in range(lanes):
+                        sample = number * LANES + int(state["sample"][j])
+                        k.lengths[sample, seen] = state["a"][j] + grown[j]
+                    seen += 1
                 for i in range(width):
                     power = _at(state["power"][i], state["power_slope"][i], grown[i])
                     grown[i] = fma(unit_rate[i], power if POWER_LAW else 1.0, grown[i])
@@ -266,7 +295,7 @@ def grow_cracks(
                         else:
                             safe = min(safe, state["safe"][j])
 
-            lanes, in_a_pass = _drop_arrested(block, lanes) if watched else lanes, cycles - before
+            lanes, in_a_pass = _drop_slow(block, k, lanes) if watched else lanes, cycles - before
             if not done:
                 for j in range(lanes):
                     block.outcomes[int(state["sample"][j])]["damage_per_pass"] = 0.0

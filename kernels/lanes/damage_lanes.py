@@ -10,7 +10,7 @@ from ..compilation import embed, formula, specialise
 from ..lives.outcomes import END_OF_HISTORY, MOST_PASSES, NO_DAMAGE, Course, Flag, Outcomes
 from ..physics.closure import acts, dabayeh, drop_level, duquesnay, effective_range, vormwald_seeger
 from ..physics.damage import Loop, effective_strain
-from ..powers import rarely
+from ..powers import interleave, rarely
 from ..state import Record, Stop
 from ..stepping.curve_table import Curve
 from ..stepping.hysteresis import excursion
@@ -19,7 +19,6 @@ from .packing import (
     LANES,
     Packed,
     in_lane,
-    interleave,
     lane_record,
     within_row,
 )

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
@@ -16,7 +15,6 @@ from ..arrays import Floats
 from ..compilation import formula
 
 LANES = 128
-_VECTORS = 4
 
 
 class Packed(NamedTuple):
@@ -60,29 +58,3 @@ def in_lane(_context: Any, like: Any, block: Any, lane: Any) -> Any:
         return constants
 
     return like(like, block, lane), emit
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def interleave(_context: Any) -> Any:
-    """As the last statement of a loop, ask LLVM to work on several vectors at once.
-
-    A power is one long chain of operations, and one vector at a time leaves the processor waiting
-    for each. Numba has no word for this hint, which belongs on the jump back that it emits next.
-    """
-
-    def emit(context: Any, builder: Any, _signature: Any, _args: Any) -> Any:
-        module = builder.module
-        hint = module.add_metadata(["llvm.loop.interleave.count", ir.IntType(32)(_VECTORS)])
-        loop = ir.MDValue(module, [], name=str(len(module.metadata)))
-        loop.operands = (loop, hint)
-
-        def jump_back(target: Any) -> Any:
-            del builder.branch
-            jump = builder.branch(target)
-            jump.set_metadata("llvm.loop", loop)
-            return jump
-
-        builder.branch = jump_back
-        return context.get_dummy_value()
-
-    return types.none(), emit

@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..far_calls import address_of, call_at
+from ..leaps.leap import SHORT_IN_STUDY, SHORT_LIFE, Reach, leap_kernel, pace_of, reach_of
+from ..leaps.spectrum import Lap
+from ..leaps.work import Work
 from ..state import Record, Watch
 from ..stepping.crack import CrackModel
-from ..stepping.leap import Reach, Work, leap_kernel, pace_of, reach_of
-from ..stepping.spectrum import Lap
 from .laps import START, is_growing, laps_left, repeat_since
 from .outcomes import MOST_PASSES
 from .part import Batch, Marks, Part
@@ -64,7 +65,8 @@ def leap_laps(
     sizes = marks.cracks[START]
     pace = pace_of(crack, sizes[0], sizes[1], sizes[2], sizes[3])
     alike = cycles - (outcome["initiation"] if goal.waits_for_initiation else 0.0)
-    reach = reach_of(cycles, alike, lap_cycles, most, pace, goal.course.cycle_limit, sums["cycles"])
+    limit, short = goal.course.cycle_limit, SHORT_LIFE if crack["c"] else SHORT_IN_STUDY
+    reach = reach_of(cycles, alike, lap_cycles, most, pace, limit, sums["cycles"], short)
     if not reach.most:
         return 0.0
     if not (by.address and by.through_address):

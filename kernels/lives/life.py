@@ -12,10 +12,10 @@ from ..compilation import embed, formula, specialise
 from ..counting.counter import Counting
 from ..counting.rainflow import BOTTOM, count_rainflow, keep_open_tips, rank_tips
 from ..counting.turning_points import find_reversals
+from ..leaps.work import new_work
 from ..state import Record, Stop, Watch
 from ..stepping.crack import CRACK
 from ..stepping.curve_table import pieces_in
-from ..stepping.leap import new_work
 from ..stepping.model import Model
 from ..superposition import superpose
 from .laps import (
@@ -91,7 +91,8 @@ def follow_lives(
     pieces = pieces_in(model.local.curve) if model.local else 0
     # What a job's stages do not fill in, such as the damage of a bare crack, must still be zero.
     if getattr(_kept, "use", None) != (use := (size, stages)):
-        _kept.use, _kept.arrays, _kept.work = use, new_arrays(size, pieces, CRACK), new_work(size)
+        _kept.use, _kept.arrays = use, new_arrays(size, pieces, CRACK)
+        _kept.work = new_work(size, with_growth=False)
     if (batch := _kept.arrays[0]).cubics.size != 8 * pieces:
         _kept.arrays = batch._replace(cubics=np.zeros(8 * pieces)), *_kept.arrays[1:]
     done, needed = 0, False

@@ -14,6 +14,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..compilation import formula
+from ..powers import quarter_cosine
 
 Factors = tuple[float, float, float]
 
@@ -27,7 +28,7 @@ def short_of_one(ratio: float) -> float:
 @formula
 def root_secant(ratio: float) -> float:
     """sqrt(sec(pi ratio / 2)), Feddersen's correction for finite width."""
-    return 1.0 / math.sqrt(math.cos(0.5 * math.pi * short_of_one(ratio)))
+    return 1.0 / math.sqrt(quarter_cosine(short_of_one(ratio)))
 
 
 @formula
@@ -42,7 +43,8 @@ def polynomial(x: float, coefficients: tuple[float, ...]) -> float:
 @formula
 def limit_stress(tension: float, bending: float) -> float:
     """The yield stress at which a rectangle is wholly plastic, from (N/N_p)^2 + M/M_p = 1."""
-    return abs(bending) / 3.0 + math.hypot(bending / 3.0, tension)
+    third = abs(bending) / 3.0
+    return third + math.sqrt(third * third + tension * tension)
 
 
 class Constant(NamedTuple):

@@ -117,7 +117,7 @@ def grow_crack(
 
         at_tip = cycle_at(drive, i, tip, a + grown_a)
         at_surface = cycle_at(drive, i, surface, c + grown_c)
-        if FROM_NOTCH and front.factor < drive.yield_factor[i]:
+        if FROM_NOTCH and on_plane(front.factor, grown_a, 0.0, False) < drive.yield_factor[i]:
             # Past the notch's plastic zone, the loop at its root no longer speaks for the tip.
             at_tip = Cycle(tip * drive.nominal_range[i], 0.0, *at_tip[2:])
         if IN_FIELD and not FROM_NOTCH:

@@ -44,7 +44,7 @@ class Front(NamedTuple):
     tip_power: Plane  # (K / S)^m
     tip_residual: Plane  # K of the residual stress
     surface_residual: Plane
-    factor: float  # of the stress field, at the tip
+    factor: Plane  # of the stress field, at the tip
 
 
 @formula
@@ -85,7 +85,7 @@ def anchor_front(a: float, c: float, m: float, limits: Limits, k: Constant) -> F
         _plane(here[3], deeper[3], wider[3], step_a, step_c),
         Plane(0.0, 0.0, 0.0),
         Plane(0.0, 0.0, 0.0),
-        1.0,
+        Plane(1.0, 0.0, 0.0),
     )
 
 
@@ -106,4 +106,6 @@ def anchor_in_field(a: float, c: float, m: float, limits: Limits, k: Stresses) -
     """The front under a load and a residual stress, which acts as a constant load of 1."""
     applied = applied_front(a, c, m, limits, k.applied)
     residual = residual_front(a, c, m, limits, k.residual)
-    return Front(*applied[:6], residual.tip, residual.surface, table(a, c, k.field)[0])
+    here, deeper = table(a, c, k.field)[0], table(a + STEP * a, c, k.field)[0]
+    factor = Plane(here, (deeper - here) / (STEP * a), 0.0)
+    return Front(*applied[:6], residual.tip, residual.surface, factor)

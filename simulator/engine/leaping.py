@@ -10,17 +10,18 @@ from underload.histories.history import Samples
 from underload.kernels.arrays import Floats
 from underload.kernels.compilation import direct, stage
 from underload.kernels.counting.counter import Batch
-from underload.kernels.state import Drive, State
-from underload.kernels.stepping.leap import (
+from underload.kernels.leaps.leap import (
+    SHORT_LIFE,
     Reach,
     find_ranges,
     leap_kernel,
-    new_work,
     pace_of,
     reach_of,
 )
+from underload.kernels.leaps.spectrum import Lap
+from underload.kernels.leaps.work import new_work
+from underload.kernels.state import Drive, State
 from underload.kernels.stepping.ledger import Ledger
-from underload.kernels.stepping.spectrum import Lap
 from underload.kernels.stepping.tracker import Tracker
 
 from .stepper import Stepper
@@ -43,7 +44,7 @@ def reach_since(ledger: Ledger, before: State, most: float, done: float | None) 
     pace = cast(Any, pace_of).__wrapped__(ledger.crack, *sizes)
     started = (ledger.initiation or 0.0) if ledger.model.crack.waits_for_initiation else 0.0
     alike = min(ledger.cycles - started, math.inf if done is None else done * cycles)
-    given = ledger.cycles, alike, cycles, most, pace, ledger.cycle_limit, stepped
+    given = ledger.cycles, alike, cycles, most, pace, ledger.cycle_limit, stepped, SHORT_LIFE
     reach = Reach._make(map(float, cast(Any, reach_of).__wrapped__(*given)))
     if not reach.most:
         return None
@@ -66,12 +67,15 @@ class CrackLeap:
         assert ledger.model.crack
         self._model, self._start = ledger.model.crack.at_depth(ledger.crack["a"]), ledger.cycles
         self._lap = lap = _joined(self._batches)
-        self._work, self._running = new_work(lap.cycles), np.zeros((3, lap.cycles))
+        self._work, self._running = (
+            new_work(lap.cycles, with_growth=True),
+            np.zeros((3, lap.cycles)),
+        )
         laps = direct(leap_kernel(self._model))(
             lap, ledger.crack, self._model.growth_constants, reach, self._work, self._running
         )
-        self.laps, (self._steps, self.wait, stalls) = int(laps), self._work.leap.item()
-        self.stalls = bool(stalls)
+        leap = self._work.leap
+        self.laps, self.wait, self.stalls = int(laps), float(leap["wait"]), bool(leap["stalls"])
 
     def tell(self, stepper: Stepper) -> None:
         """Give the growth to the events that made it, and the new length to a watcher."""
@@ -94,7 +98,7 @@ class CrackLeap:
         shares = grown if grown[-1] else counted
         rows = np.zeros((3, cycles.size))
         rows[0], rows[2] = _between(
-            self._work.knots[: self._steps + 1], laps + shares[places] / shares[-1]
+            self._work.knots[: self._work.leap["steps"] + 1], laps + shares[places] / shares[-1]
         )
         if self._model.drive != "local":
             stage(find_ranges, step_lap=self._model.growth_kernel)(
@@ -140,12 +144,13 @@ def _joined(batches: list[Batch]) -> Lap:
 
 
 def _between(knots: Floats, laps: Floats) -> Floats:
-    """The sizes a and c after so many laps, on cubics through the knots that never fall."""
+    """The sizes a and c after so many laps, on cubics in their logarithms that never fall."""
     after = np.clip(knots[:, 0].searchsorted(laps), 1, len(knots) - 1)
     start, end = knots[after - 1].T, knots[after].T
-    span, rise = end[0] - start[0], end[1:3] - start[1:3]
+    low, high = (np.maximum(knot[1:3], np.finfo(float).tiny) for knot in (start, end))
+    span, rise = end[0] - start[0], np.log(high / low)
     t = np.clip((laps - start[0]) / np.maximum(span, 1.0), 0.0, 1.0)
-    first, last = (np.fmin(span * knot[3:], 3.0 * rise) for knot in (start, end))
+    first, last = np.fmin(span * np.array([start[3:] / low, end[3:] / high]), 3.0 * rise)
     bend = (first - rise) * (1.0 - t) + (rise - last) * t
-    sizes: Floats = start[1:3] + t * (rise + (1.0 - t) * bend)
+    sizes: Floats = np.minimum(start[1:3] * np.exp(t * (rise + (1.0 - t) * bend)), end[1:3])
     return sizes

@@ -39,8 +39,8 @@ _IN_LIVES["CrackModel"] = _IN_LANES["CrackModel"] | {
     "through",
     "final_half_length",
 }
-# Laws whose rate is finite, and reads nothing but K.
-_LAWS_IN_LANES = ("paris", "walker", "donahue")
+# Laws that read nothing but K and the crack's length, and whose constants are plain numbers.
+_LAWS_IN_LANES = ("paris", "walker", "donahue", "forman", "hartman_schijve", "nasgro")
 # Past this, a float no longer counts passes one by one.
 _MOST_PASSES = 2.0**52
 
@@ -62,7 +62,7 @@ def lanes_cover(model: Model, course: Course) -> bool:
         shared_curve = model.local is not None and model.local.curve.cubics.size > 0
         return shared_curve and model.damage is not None and _flat(model.damage.constants)
     plain = crack.drive == "nominal" and model.damage is None and not crack.initial_half_length
-    plain &= crack.retardation.__name__ == "unretarded" and crack.law.__name__ in _LAWS_IN_LANES
+    plain &= crack.law.__name__ in _LAWS_IN_LANES
     own_geometry = any(map(varies, floats_in(crack.dimensions)))
     return (
         plain

@@ -30,6 +30,7 @@ _KEPT_TAPES = 4
 _STEPPING = 16
 # So few passes leave no settled ones to leap over.
 _UNSETTLED_PASSES = 3
+_WORTH_A_LEAP = 40.0
 
 
 class Lanes:
@@ -113,22 +114,33 @@ def _grow_cracks(
     tape: Tape, course: Course, crack: "CrackModel", scale: float, answers: Answers, stop: Flag
 ) -> None:
     from underload.kernels.lanes.crack_lanes import Constants, Own, find_crack_lives
-    from underload.kernels.stepping.leap import SHORT_LIFE
+    from underload.kernels.leaps.leap import SHORT_IN_STUDY, SHORT_LIFE
 
     outcomes = answers.outcomes
     count, exponent = outcomes.size, 1.0 if crack.exponent is None else crack.exponent
+    leaps = not crack.interacts and course.cycle_limit > SHORT_LIFE
+    leaps &= course.passes > _UNSETTLED_PASSES
+    # Only a power law leaps a short life sooner than a lane steps it, unless it is watched.
+    short_life = SHORT_IN_STUDY if crack.power_law and not answers.watch.times.size else SHORT_LIFE
+    most_passes = _passes_worth_a_leap(tape, short_life)
     constants = Constants(
         _pack(Own(scale, crack.initial, exponent), count),
         _pack(crack.limits, count),
         _pack(crack.law_constants, count),
+        _pack(crack.retardation_constants, count),
         _pack(crack.dimensions, count) if _any_varies(crack.dimensions) else crack.dimensions,
         crack.stress_per_load,
+        most_passes if leaps and course.passes > most_passes else math.inf,
         answers.watch,
         answers.lengths,
     )
-    # Lanes step every cycle, so they give up before a life is long enough for a run to leap.
-    gives_up = course.cycle_limit > SHORT_LIFE and course.passes > _UNSETTLED_PASSES
-    course = course._replace(cycle_limit=0.9 * SHORT_LIFE) if gives_up else course
     find_crack_lives(tape, course, crack, constants, varies(scale), outcomes, stop)
-    outcomes["reason"][gives_up & (outcomes["reason"] == Stop.CYCLE_LIMIT)] = 0
+    # Cycles that a run leaps over do not count towards its limit.
+    outcomes["reason"][leaps & (outcomes["reason"] == Stop.CYCLE_LIMIT)] = 0
     outcomes["reason"][~(outcomes["crack_length"] < RUNAWAY)] = 0
+
+
+def _passes_worth_a_leap(tape: Tape, short_life: float) -> float:
+    """The passes that a lane steps in the time of a leap, or more if that life is too short."""
+    cycles = float(tape.steps["weight"][tape.starts[-4] : tape.starts[-3]].sum())
+    return max(short_life / max(cycles, 1.0), _WORTH_A_LEAP)

@@ -90,6 +90,26 @@ def test_thresholds_and_ends_fall_where_stepping_has_them(samples, threshold, en
     assert_alike(lasting(job(samples, law=law, **end), life))
 
 
+@settings(max_examples=12)
+@given(st.integers(0, 99), st.floats(1, 4), st.sampled_from([0.0, 0.25, 1.0]), st.floats(12, 40))
+def test_hundreds_of_kinds_pass_a_threshold_on_the_way_to_instability(seed, threshold, p, critical):
+    law = {"kind": "nasgro", "C": 1e-7, "n": 3, "p": p, "q": 0.5, "K_c": critical, **UNITS}
+    law |= {"threshold": threshold, "alpha": 2, "smax_over_flow": 0.3}
+    assert_alike(lasting(job(service(3000, seed), law=law), 6e5))
+
+
+def test_a_life_too_long_for_its_order_to_matter_is_that_of_the_closed_form():
+    """Donahue's law with m = 2, integrated in u = dK - dK_th, where dK = s sqrt(a)."""
+    law, s = (
+        PARIS | {"kind": "donahue", "C": 1e-14, "m": 2, "threshold": 5},
+        math.sqrt(10 * math.pi),
+    )
+    wide = job([0.0, 1.0], geometry={"kind": "centre", "width": 1e7}, law=law)
+    first, last = (math.log(u) - 5 / u for u in (s - 5, s * math.sqrt(20) - 5))
+    life = underload.simulate(wide).summary.life_cycles
+    assert life == pytest.approx(2 * (last - first) / (1e-14 * s**2), rel=1e-6)
+
+
 @settings(max_examples=8)
 @given(programmes, st.floats(0.3, 2), st.sampled_from([{}, {"toughness": 16}]))
 def test_a_surface_crack_leaps_before_and_after_it_breaks_through(samples, threshold, end):

@@ -11,6 +11,8 @@ from underload.kernels.lanes import damage_lanes
 
 RANDOM = np.random.default_rng(1).uniform(-0.6, 1.0, 300)
 LAW = {"kind": "paris", "C": 1e-7, "m": 3.0, "rate_unit": "mm", "k_unit": "MPa*sqrt(m)"}
+NASGRO = {"kind": "nasgro", "C": 3e-6, "n": 3, "p": 0.5, "q": 1, "K_c": 40, "threshold": 3}
+NASGRO |= {"alpha": 2, "smax_over_flow": 0.3, "rate_unit": "mm", "k_unit": "MPa*sqrt(m)"}
 CRACK = {
     "drive": "nominal",
     "initial": 2,
@@ -86,6 +88,17 @@ PARIS = {"crack.law.C": (1e-7, 1e-6), "crack.law.m": (2.5, 3.5), "crack.initial"
         (cracked(cycle_limit=2000.5), PARIS),
         (cracked(final=None), PARIS),
         (cracked(), PARIS | {"crack.law.threshold": (1, 6), "crack.final": (10, 25)}),
+        (cracked(law=NASGRO), {"crack.law.K_c": (12, 70), "crack.law.threshold": (1, 6)}),
+        (
+            cracked(
+                law=NASGRO, retardation={"kind": "willenborg", "shut_off": 3}, yield_stress=400
+            ),
+            {"crack.retardation.shut_off": (2.5, 4), "loading.scale": (130, 200)},
+        ),
+        (
+            cracked(retardation={"kind": "wheeler", "exponent": 1}, yield_stress=400),
+            PARIS | {"crack.retardation.exponent": (0.5, 2), "crack.yield_stress": (250, 600)},
+        ),
     ],
 )
 def test_lanes_take_these_studies_and_equal_single_runs(job, ranges, check_rows, ordinary_runs):

@@ -261,4 +261,6 @@ def test_long_crack_lives_leap_as_single_runs_do(job, ordinary_runs):
         crack = job["crack"] | {"law": PARIS | {"C": factor}}
         run = underload.simulate(job | {"crack": crack, "output": {"record": "summary"}}).summary
         assert (row["cycles"], row["stop_reason"]) == (run.cycles, run.stop_reason)
-        assert row["crack_length"] == pytest.approx(run.crack_length, rel=1e-12)
+        # A run steps a short life, which a study may leap.
+        alike = 1e-12 if run.cycles > 5e5 else 1e-6
+        assert row["crack_length"] == pytest.approx(run.crack_length, rel=alike)

@@ -10,18 +10,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..compilation import formula, kernel
+from ..compilation import formula, kernel, unaliased
 from ..physics.geometry import Constant
 from ..physics.growth_laws import Cycle, paris, table_sides
+from ..powers import interleave
 from ..state import Drive, Record, allocate
-from .crack import count_sides, cycle_at, in_field
-from .crack_front import STEP, Front, Limits, anchor_front, on_plane
+from ..stepping.crack import count_sides, cycle_at, in_field
+from ..stepping.crack_front import STEP, Limits, anchor_front, on_plane
 
 # Those of `grow_crack`.
 Constants = tuple[Limits, float, Any, Constant, Any]
 AT_A_LIMIT = complex(math.nan, math.nan)
 # Just above a threshold, a life feels even the planes' error in K. So the first are stepping's own.
 _ANCHORS_FOLLOWED = 64
+# Rates are found for a multiple of so many kinds, which is cheaper than a scalar remainder.
+GROUP = 16
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -47,6 +50,12 @@ def new_spectrum(size: int) -> Spectrum:
     """Room for a lap of `size` cycles."""
     indices = (np.zeros(n, np.uint32) for n in (size, 4 * size + 4, 1))
     return Spectrum(allocate(Drive, size + 1), np.zeros(size), *indices)
+
+
+@formula
+def padded(count: np.uint64) -> np.uint64:
+    """The next multiple of `GROUP`."""
+    return (count + np.uint64(GROUP - 1)) & ~np.uint64(GROUP - 1)
 
 
 @formula
@@ -108,14 +117,15 @@ class Point(NamedTuple):
     length: float
     k_per_stress: float
     residual: float
+    factor: float  # of the stress field, at the tip
 
 
 @formula
-def _felt(drive: Drive, i: int, point: Point, front: Front, from_notch: bool, field: bool) -> Cycle:
+def _felt(drive: Drive, i: int, point: Point, from_notch: bool, field: bool) -> Cycle:
     cycle = cycle_at(drive, np.uint64(i), point.k_per_stress, point.length)
     if from_notch:
         past = Cycle(point.k_per_stress * drive.nominal_range[i], 0.0, *cycle[2:])
-        return past if front.factor < drive.yield_factor[i] else cycle
+        return past if point.factor < drive.yield_factor[i] else cycle
     return in_field(cycle, point.residual) if field else cycle
 
 
@@ -124,23 +134,34 @@ growth_law, front_at = paris, anchor_front
 POWER_LAW = TWO_WAY = IN_FIELD = FROM_NOTCH = TABLE = False
 
 
+@unaliased
 def find_rates(
-    crack: Record, grown: complex, spectrum: Spectrum, k: Constants, rates: Floats, laps: float
+    crack: Record,
+    grown: complex,
+    spectrum: Spectrum,
+    kinds: Indices,
+    count: int,
+    k: Constants,
+    rates: Floats,
+    laps: float,
 ) -> complex:
-    """The growth in a lap of a crack that is held where it has `grown` to, or else AT_A_LIMIT.
+    """What the first `count` of these `kinds` add in a lap to a crack that is held where it has
+    `grown` to, or else AT_A_LIMIT.
 
-    `rates`, shape (2, kinds), gets da/dN and dc/dN. A rate table's counts go up by `laps` laps.
+    `rates` gets their da/dN and then their dc/dN, each `padded`. A rate table's counts go up by
+    `laps` laps.
     """
     limits, exponent, law, geometry = k[:4]
-    drive, kinds = spectrum.drive, np.uint64(spectrum.kinds[0])
+    drive, wanted, every = spectrum.drive, np.uint64(count), np.uint64(spectrum.kinds[0])
     anchor, grown = anchored(crack, grown, limits)
     a, c = anchor.real + grown.real, anchor.imag + grown.imag
     if not (a < min(limits.final, limits.section_end) and (c < limits.surface_end or not TWO_WAY)):
         return AT_A_LIMIT
     front = front_at(anchor.real, anchor.imag, exponent, limits, geometry)
     at = grown.real, grown.imag, TWO_WAY
-    tip = Point(a, on_plane(front.tip, *at), on_plane(front.tip_residual, *at))
-    surface = Point(c, on_plane(front.surface, *at), on_plane(front.surface_residual, *at))
+    factor = on_plane(front.factor, *at)
+    tip = Point(a, on_plane(front.tip, *at), on_plane(front.tip_residual, *at), factor)
+    surface = Point(c, on_plane(front.surface, *at), on_plane(front.surface_residual, *at), factor)
     if not TWO_WAY:
         surface = tip
     if drive.section_peak[0] * on_plane(front.net, *at) >= limits.yield_stress:
@@ -148,24 +169,27 @@ def find_rates(
     for point in (tip, surface):
         if max(drive.peak[0] * point.k_per_stress, 0.0) + point.residual >= limits.toughness:
             return AT_A_LIMIT
-        for i in range(kinds if IN_FIELD and point.k_per_stress < 0.0 else np.uint64(0)):
-            if _felt(drive, i, point, front, FROM_NOTCH, IN_FIELD).k_max >= limits.toughness:
+        for i in range(every if IN_FIELD and point.k_per_stress < 0.0 else np.uint64(0)):
+            if _felt(drive, i, point, FROM_NOTCH, IN_FIELD).k_max >= limits.toughness:
                 return AT_A_LIMIT
 
     growth = 0j
     for end in range(1 + TWO_WAY):
-        point, found, total = surface if end else tip, rates[end], 0.0
+        point, total = surface if end else tip, 0.0
+        found = rates[padded(wanted) if end else np.uint64(0) :]
         if POWER_LAW:
             found[0] = on_plane(front.tip_power, *at)
         else:
-            for i in range(kinds):
-                found[i] = growth_law(_felt(drive, i, point, front, FROM_NOTCH, IN_FIELD), law)
-        for i in range(kinds):
-            total += spectrum.weights[i] * found[i]
+            for i in range(wanted if TABLE else padded(wanted)):
+                cycle = _felt(drive, kinds[i], point, FROM_NOTCH, IN_FIELD)
+                found[i] = growth_law(cycle, law)
+                interleave()
+        for i in range(wanted):
+            total += spectrum.weights[kinds[i]] * found[i]
         growth += complex(0.0, total) if end else total
     if TABLE:
-        for i in range(kinds if laps else np.uint64(0)):
-            deep = table_sides(_felt(drive, i, tip, front, FROM_NOTCH, IN_FIELD), law)
-            wide = table_sides(_felt(drive, i, surface, front, FROM_NOTCH, IN_FIELD), law)
+        for i in range(every if laps else np.uint64(0)):
+            deep = table_sides(_felt(drive, i, tip, FROM_NOTCH, IN_FIELD), law)
+            wide = table_sides(_felt(drive, i, surface, FROM_NOTCH, IN_FIELD), law)
             count_sides(crack, laps * spectrum.weights[i], deep, wide)
     return growth if growth.real + growth.imag < math.inf else AT_A_LIMIT

@@ -1,0 +1,1 @@
+"""Many settled laps of a growing crack at once, where there is no load interaction."""
