@@ -127,11 +127,11 @@ def _is_sure(
     grown, shift = complex(moved["grown_a"], moved["grown_c"]), doubt * complex(knot[3], knot[4])
     if not doubt <= _ALLOWED * life or (short and shift.real > _SHORT_LENGTH * knot[1]):
         return False
-    if ending != LIMIT or _ALLOWED * life >= 2.0:
+    if ending != LIMIT or (_ALLOWED * life >= 2.0 and not short):
         return True
     if math.isnan(shift.real):
         return False
-    place, apart, reasons = int(np.int64(0)), 0, 0
+    place, apart, reasons, longer = int(np.int64(0)), 0, 0, 0.0
     if walk["last_lap"] == knot[0] and walk["last_x"] + doubt * walk["last_speed"] < walk["end"]:
         # Up to here, the march has shown that the lap is safe.
         place, grown = walk["last_place"], complex(walk["last_x"])
@@ -145,7 +145,10 @@ def _is_sure(
             apart, reasons = apart + side * end, reasons + side * reason
             if reason:
                 break
-    return abs(apart) <= (0.0 if short else _ALLOWED * life * lap.cycles) and not reasons
+        longer += side * (spare["a"] + spare["grown_a"])
+    if short:
+        return not (apart or reasons) and longer <= 2.0 * _SHORT_LENGTH * spare["a"]
+    return abs(apart) <= _ALLOWED * life * lap.cycles and not reasons
 
 
 def _tally(crack: Record, work: Work, k: Constants) -> None:
