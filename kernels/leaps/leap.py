@@ -23,7 +23,8 @@ from .work import FAR_ENOUGH, LIMIT, STALLED, Aim, Work, copy_size, move_crack, 
 # A run steps a life of fewer cycles than this, so one that keeps every row is no different from one
 # that keeps none. A study keeps no rows, and leaps a through crack from the second number on.
 SHORT_LIFE, SHORT_IN_STUDY = 500_000.0, 50_000.0
-_FEWEST_LAPS = 16.0
+# Fewer laps, or fewer cycles of each kind, are as quickly stepped.
+_FEWEST_LAPS, _FEWEST_OF_A_KIND = 16.0, 12.0
 # The error of a piece of a march, over the life; and how much less it is if that leaves a doubt.
 _THROUGH, _PART_THROUGH, _TIGHTER = 3e-8, 2e-7, 50.0
 # Stepping has an error of its own from its planes, and a leap may move a failure by the second.
@@ -42,6 +43,7 @@ class Reach(NamedTuple):
     most: float
     most_if_stalled: float  # NaN if other loads will follow, so that a stall is no end
     short: float  # a life that ends within so many more is not leapt
+    lap_cycles: float
 
 
 @formula
@@ -66,7 +68,7 @@ def reach_of(
     if limit <= SHORT_LIFE or most < short or not 0.0 < pace * short < 4.0:
         most = 0.0
     stalled = min(most, np.floor((limit - stepped) / lap_cycles) - 1.0)
-    return Reach(alike / lap_cycles, most, stalled, short)
+    return Reach(alike / lap_cycles, most, stalled, short, lap_cycles)
 
 
 @formula
@@ -193,6 +195,8 @@ def leap(lap: Lap, crack: Record, k: Constants, reach: Reach, work: Work, runnin
     """
     cycles = Lap(lap.drive, lap.drive.unit_rate, lap.cycles) if POWER_LAW else lap
     merge_cycles(cycles, bool(np.bool_(POWER_LAW)), bool(np.bool_(FROM_NOTCH)), work.spectrum)
+    if reach.most * lap.cycles < _FEWEST_OF_A_KIND * work.spectrum.kinds[0]:
+        return 0.0
     for i in range(work.spectrum.kinds[0]):
         work.kinds[i] = i
     # A through crack's march finds the length of the life as it goes. The other must be told it.
@@ -218,7 +222,7 @@ def leap(lap: Lap, crack: Record, k: Constants, reach: Reach, work: Work, runnin
         if TWO_WAY and ending == LIMIT and life < told / 2.0:
             told = life  # The rough march went over a narrow limit.
             continue
-        short = not TWO_WAY and life * lap.cycles <= SHORT_LIFE
+        short = not TWO_WAY and life * reach.lap_cycles <= SHORT_LIFE
         if is_sure(lap, work, k, running, life, ending, short):
             break
         if tolerance == usual:

@@ -28,7 +28,7 @@ from .laps import (
     point_of,
     size_next_lap,
 )
-from .leaps import NOT_COMPILED, Leaping, leap_laps, leaping_of
+from .leaps import NOT_COMPILED, Leaping, can_grow_ahead, grow_ahead, leap_laps, leaping_of
 from .outcomes import END_OF_HISTORY, NO_DAMAGE, Answers, Flag
 from .part import Batch, Marks, Part, begin, mark, new_arrays
 from .samples import Mixture, of_sample
@@ -78,11 +78,12 @@ def follow_lives(
     signal.samples.flags.writeable = False
     crack = model.crack if model.crack and not model.crack.interacts else None
     leaps = crack and {"LEAPS": True, "leap": embed(leap_laps, GOES_THROUGH=bool(crack.through))}
-    stages = stages_of(model)
+    stages, watched = stages_of(model), model.crack is not None and answers.watch.times.size > 0
     kernel = specialise(
         _follow_each,
         count_cycles=model.counting.loop,
-        WATCHED=model.crack is not None and answers.watch.times.size > 0,
+        WATCHED=watched,
+        AHEAD=bool(crack and can_grow_ahead(crack) and not watched),
         **stages,
         **(leaps or {}),
         **({"MIXED": True, "mix": history.mix} if isinstance(history, Mixture) else {}),
@@ -105,7 +106,7 @@ def follow_lives(
 # `specialise` binds these names to the job's choices.
 count_cycles, track, charge, mix = count_rainflow, track_batch, charge_batch, superpose
 leap = leap_laps
-MIXED = WATCHED = LEAPS = False
+MIXED = WATCHED = LEAPS = AHEAD = False
 
 
 @formula
@@ -212,7 +213,11 @@ def _follow_each(
                 track(batch, part, k)
             else:
                 break
+            if AHEAD and what == _LAP and not grow_ahead(batch, part, marks, k, outcome, leaping):
+                outcome["initiation"] = outcome["damage_per_pass"] = math.nan
+                return row, True
             charged, reason = charge(batch, part, k, outcome)
+            life["grown"] = life["leapt"] = 0
             work += life["stop"] + 10
             if WATCHED and charged:
                 _watch(

@@ -16,6 +16,8 @@ from ..stepping.sums import SUMS
 # What `Counter`, `Tracker`, `Ledger` and `Passes` hold as attributes in a single run.
 LIFE = np.dtype(
     [(name, "i8") for name in ("first", "stop", "count", "top")]  # the batch, and the stack
+    # The batch's cycles that grew the crack before being charged, and whether it was just leapt.
+    + [("grown", "i8"), ("leapt", "i8")]
     + [(name, "i8") for name in ("repeats", "counted_repeats", "settled", "renewed", "anchored")]
     + [(name, "i8") for name in ("fitted_from", "fitted_to")]  # the pieces of an own curve
     + [("watched", "i8"), ("length", "f8")]  # the times that have passed, and the crack by then
@@ -92,7 +94,7 @@ def begin(part: Part, points: Points) -> None:
     life, turning, closure, sums = part.life, part.turning, part.closure, part.sums
     life["top"], life["repeats"] = BOTTOM, 1
     life["counted_repeats"] = life["settled"] = life["renewed"] = life["anchored"] = 0
-    life["fitted_from"] = life["fitted_to"] = life["watched"] = 0
+    life["fitted_from"] = life["fitted_to"] = life["watched"] = life["grown"] = life["leapt"] = 0
     life["largest"] = life["done"] = life["uncounted"] = life["skipped_cycles"] = 0.0
     life["next_leap"] = 0.0
     turning["position"] = turning["candidate_sample"] = 0

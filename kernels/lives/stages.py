@@ -209,7 +209,13 @@ def charge_batch(batch: Batch, part: Part, k: Constants, outcome: Record) -> tup
             reached, failure = summed, Stop.BREAKTHROUGH.value
             if not (GOES_THROUGH and crack["a"] >= k.driving.section_end):
                 reached, failure = growth_stage(
-                    drive, cycles.weight, summed, end, crack, k.crack, growth
+                    drive,
+                    cycles.weight,
+                    max(summed, part.life["grown"]),
+                    end,
+                    crack,
+                    k.crack,
+                    growth,
                 )
             if GOES_THROUGH and failure == Stop.BREAKTHROUGH.value:
                 reached, failure = through_stage(

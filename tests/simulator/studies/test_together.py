@@ -22,6 +22,7 @@ from underload.studies.keys import _keys, value_of
 from underload.studies.mixed_histories import MixedHistory
 from underload.studies.plan import Plan
 from underload.studies.sample_histories import read_histories
+from underload.toml_files import with_values
 
 UNITS = {"rate_unit": "mm", "k_unit": "MPa*sqrt(m)"}
 PARIS = {"kind": "paris", "C": 1e-5, "m": 3.0, **UNITS}
@@ -264,3 +265,17 @@ def test_long_crack_lives_leap_as_single_runs_do(job, ordinary_runs):
         # A run steps a short life, which a study may leap.
         alike = 1e-12 if run.cycles > 5e5 else 1e-6
         assert row["crack_length"] == pytest.approx(run.crack_length, rel=alike)
+
+
+def test_long_passes_of_few_kinds_are_leapt_from_the_first(ordinary_runs):
+    """From a life within one pass to one of hundreds. The offset keeps the study out of lanes."""
+    job = cracked(np.round(service(15_000), 1), law=PARIS | {"threshold": 2}, toughness=50)
+    columns = {"crack.law.C": np.geomspace(2e-7, 2e-4, 9), "loading.offset": np.linspace(0, 9, 9)}
+    table = underload.study(job, columns).table
+    assert not ordinary_runs
+    assert table["passes"].min() < 1 < 100 < table["passes"].max()
+    for row in table.to_dict("records"):
+        own = with_values(job, {key: row[key] for key in columns} | {"loading.skip": False})
+        run = underload.simulate(own, output={"record": "summary"}).summary
+        assert row["stop_reason"] == run.stop_reason
+        assert row["cycles"] == pytest.approx(run.cycles, rel=1e-5 if run.cycles > 5e5 else 0)
