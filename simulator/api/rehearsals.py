@@ -59,8 +59,9 @@ REHEARSALS: dict[str, Callable[[], None]] = {
     "strip-yield": partial(_run, _cracked(_PARIS, retardation=_WAKE, final=2.5)),
     "notch-lanes": partial(_study, _NOTCHED, "notch.kt", 2.0, 3.0),
     "notch-study": partial(_study, _NOTCHED, "loading.gate", 1.0, 2.0),
-    "paris-lanes": partial(_study, _cracked(_PARIS), "crack.initial", 1.0, 2.0),
-    "nasgro-study": partial(_study, _cracked(_NASGRO), "crack.initial", 1.0, 2.0),
+    # The first sample ends in its lane, and the second leaves it to leap.
+    "paris-lanes": partial(_study, _cracked(_PARIS), "crack.law.C", 1e-5, 1e-10),
+    "nasgro-study": partial(_study, _cracked(_NASGRO), "crack.law.C", 1e-5, 1e-10),
 }
 
 
