@@ -1,6 +1,5 @@
 """Blocks of samples to batches of reversals and cycles."""
 
-import copy
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -132,19 +131,6 @@ class Counter:
         if self.turning["candidate_sample"] >= since:
             self.turning["candidate_sample"] += samples
 
-    def twin(self) -> "Counter":
-        """A new counter to take turns with. The columns that follow from the loops are shared."""
-        twin, size = copy.copy(self), self.points.load.size
-        twin.points = allocate(Points, size, np.empty)._replace(
-            stress=np.zeros(size), strain=np.zeros(size), opening_stress=self.points.opening_stress
-        )
-        end, weight = np.empty_like(self.cycles.end), np.empty_like(self.cycles.weight)
-        twin.cycles = self.cycles._replace(end=end, weight=weight)
-        twin.stack, twin.top = allocate(Stack, BOTTOM + size, np.empty), BOTTOM
-        twin.points.load[:2] = 0.0
-        direct(rank_tips)(twin.points, twin.stack, twin.top)
-        return twin
-
     def take_over(self, other: "Counter") -> Callable[[], None]:
         """Go on from where another counter of the same history is, and leave its batch alone.
 
@@ -163,8 +149,9 @@ class Counter:
 
     def state(self) -> State:
         """A copy of all that carries from one block to the next."""
-        depth = self._make_room()
-        tips = {f"tip_{name}": getattr(self.points, name)[:depth].copy() for name in _TIP_COLUMNS}
+        # This moves nothing, since another thread's counter may be taking over from this one.
+        places = self.stack.point[BOTTOM : self.top + 1]
+        tips = {f"tip_{name}": getattr(self.points, name)[places] for name in _TIP_COLUMNS}
         return tips | record_state(self.turning)
 
     def restore(self, state: State) -> None:

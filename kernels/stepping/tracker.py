@@ -36,20 +36,17 @@ class Tracker:
     def step(self, batch: Batch) -> Batch:
         """Fill in a batch from `counter`."""
         self.largest = self.find_stresses(batch, self.largest)
-        return self.find_harm(batch)
+        return self.find_drive(self.find_harm(batch))
 
     def find_stresses(self, batch: Batch, largest: float) -> float:
-        """The first half of a step: each point's stress and strain. Returns the new `largest`.
-
-        This changes nothing but the batch, so another thread may do it.
-        """
+        """The first part of a step: each point's stress and strain. Returns the new `largest`."""
         if not (local := self.model.local):
             return largest
         follow = self._kernels["local"]
         return float(follow(batch.points, batch.first, batch.stop, largest, *local))
 
     def find_harm(self, batch: Batch) -> Batch:
-        """The second half: each cycle's loop, opening stress, damage and drive."""
+        """The second part: each cycle's loop, opening stress and damage."""
         model, points, cycles = self.model, batch.points, batch.cycles
         if model.closure:
             self._follow_opening(batch, model.closure)
@@ -57,10 +54,14 @@ class Tracker:
             direct(find_loops)(points, cycles, batch.count)
         if model.damage:
             self._kernels["damage"](points, cycles, batch.count, model.damage.constants)
-        if model.crack:
-            if self._drive.high.size < cycles.weight.size:
-                self._drive = allocate(Drive, cycles.weight.size)
-            batch.drive = model.crack.find_drive(batch, self._drive)
+        return batch
+
+    def find_drive(self, batch: Batch) -> Batch:
+        """The last part: what a crack feels of each cycle."""
+        if crack := self.model.crack:
+            if self._drive.high.size < batch.cycles.weight.size:
+                self._drive = allocate(Drive, batch.cycles.weight.size)
+            batch.drive = crack.find_drive(batch, self._drive)
         return batch
 
     def _follow_opening(self, batch: Batch, model: ClosureModel) -> None:

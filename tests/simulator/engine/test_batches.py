@@ -35,10 +35,10 @@ def watch(monkeypatch, owner, name, pauses=()):
     """The threads that call a method. Each call first sleeps for the next of `pauses`."""
     seen, method, pauses = set(), getattr(owner, name), iter(pauses)
 
-    def watched(*arguments):
+    def watched(*arguments, **keywords):
         seen.add(threading.current_thread().name)
         time.sleep(next(pauses, 0.0))
-        return method(*arguments)
+        return method(*arguments, **keywords)
 
     monkeypatch.setattr(owner, name, watched)
     return seen
@@ -46,14 +46,14 @@ def watch(monkeypatch, owner, name, pauses=()):
 
 @pytest.fixture
 def threads(monkeypatch):
-    """Cuts short histories into many blocks and batches. Holds the threads that counted."""
+    """Cuts short histories into many blocks and batches. Holds the threads that made counters."""
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 1}, raising=False)
     monkeypatch.delenv("UNDERLOAD_THREADS", raising=False)
     monkeypatch.setattr(passes, "WORTH_A_THREAD", 1000)
     monkeypatch.setattr(counter, "BATCH", 97)
     for module in (arrays, history):
         monkeypatch.setattr(module, "BLOCK", 100)
-    seen = watch(monkeypatch, counter.Counter, "count")
+    seen = watch(monkeypatch, counter.Counter, "__init__")
     yield seen
     assert "underload-counting" not in [thread.name for thread in threading.enumerate()]
 
@@ -90,21 +90,14 @@ def test_two_threads_give_the_bits_of_one(threads, samples, changes):
 
 
 @pytest.mark.parametrize("samples", [RANDOM, FADING])
-def test_either_thread_may_find_the_stresses(threads, monkeypatch, samples):
-    alone = on_one_core(history=samples)
-    # Each thread in turn is the slow one, for five batches.
-    slow = np.resize(np.repeat([0.002, 0.0], 5), 100)
-    watch(monkeypatch, Stepper, "charge", slow)
-    watch(monkeypatch, counter.Counter, "take_over", slow[::-1])
-    finders, find = [], Tracker.find_stresses
-
-    def noted(tracker, batch, largest):
-        finders.extend([threading.current_thread().name] * (batch.stop > batch.first + 1))
-        return find(tracker, batch, largest)
-
-    monkeypatch.setattr(Tracker, "find_stresses", noted)
+def test_either_thread_may_be_the_slow_one(threads, monkeypatch, samples):
+    alone, pauses = on_one_core(history=samples), np.random.default_rng(0).integers(0, 4, (3, 60))
+    watch(monkeypatch, Stepper, "charge", 0.003 * (pauses[0] == 0))
+    watch(monkeypatch, Tracker, "find_stresses", 0.003 * (pauses[1] == 0))
+    watch(monkeypatch, Tracker, "find_harm", 0.003 * (pauses[2] == 0))
+    taking_over = watch(monkeypatch, counter.Counter, "take_over")
     assert_same(underload.simulate(JOB, history=samples), alone)
-    assert set(finders) == {"MainThread", "underload-counting"}
+    assert taking_over == {"MainThread", "underload-counting"}
 
 
 @pytest.mark.parametrize("charged", [1, 17, 40])
