@@ -24,7 +24,9 @@ from .rainflow import (
 from .turning_points import TURNING, find_reversals
 
 # Reversals in a batch: enough to hide the cost of a call, and few enough to stay in the cache.
-BATCH = 32768
+BATCH = 49152
+# A counter starts with less room, since clearing a whole batch's arrays would slow a short run.
+_FIRST_ROOM = 4096
 
 _TIP_COLUMNS = ("sample", "load", "stress", "strain")
 
@@ -98,13 +100,16 @@ class Counter:
         self.counting, self._loop = counting, direct(counting.loop)
         self._scaling = tuple(map(float, counting[:3]))
         self.turning = new_record(TURNING, position=position, candidate=start)
+        self._room = min(_FIRST_ROOM, BATCH)
         self._hold(1, sample=position - 1, load=start, stress=0.0, strain=0.0)
 
     def count(self, samples: Floats) -> tuple[int, Batch]:
         """Count from the start of `samples`. Returns how many were used, and their batch."""
+        if samples.size > self._room:
+            self._room = BATCH
         first = self._make_room()
         used, stop = direct(find_reversals)(
-            read_only(samples), *self._scaling, self.turning, self.points, first, BATCH
+            read_only(samples), *self._scaling, self.turning, self.points, first, self._room
         )
         return used, self._push(first, stop)
 
@@ -137,7 +142,7 @@ class Counter:
         That batch need not have its stresses yet. Once it has, call what this returns, which
         brings over those of the open tips. This counter may count on meanwhile.
         """
-        depth, lowest = other.top - BOTTOM + 1, BOTTOM
+        depth, lowest, self._room = other.top - BOTTOM + 1, BOTTOM, BATCH
         points, stack, top = other.points, other.stack, other.top
         if depth + BATCH > self.points.load.size:
             tips = stack.point[BOTTOM : top + 1]
@@ -168,13 +173,13 @@ class Counter:
         depth = self.top - BOTTOM + 1
         if self.stack.point.item(self.top) != depth - 1:
             direct(keep_open_tips)(self.points, self.stack, self.top)
-        if depth + BATCH > self.points.load.size:
+        if depth + self._room > self.points.load.size:
             self._hold(depth, **{name: getattr(self.points, name)[:depth] for name in _TIP_COLUMNS})
         return depth
 
     def _hold(self, depth: int, **tips: Floats | Integers | float) -> None:
         """Make new arrays that hold these tips."""
-        size = 2 * depth + BATCH + 256
+        size = 2 * depth + self._room + 256
         self.points = allocate(Points, size)
         self.cycles = allocate(Cycles, size + 4)
         for name, values in tips.items():

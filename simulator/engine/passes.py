@@ -16,7 +16,7 @@ import numpy as np
 from underload.histories.duty_cycles.schedule import Schedule, period_of
 from underload.histories.errors import InputError
 from underload.histories.history import History, Samples
-from underload.kernels.counting.counter import BATCH, Batch
+from underload.kernels.counting.counter import Batch
 
 from ..cores import usable_cores
 from ..results.layout import Nested
@@ -28,7 +28,8 @@ from .stepper import Stepper
 SINGLE_PASSES = 4
 _CACHED_SAMPLES = 2**22
 _CACHED_REVERSALS = 2**21
-SETTLED_LAP = 2 * BATCH
+# The most samples in a lap of several passes.
+UNSETTLED_LAP, SETTLED_LAP = 2**15, 2**16
 _NUMBERS = ("done", "repeats", "offset", "renewed", "unnumbered", "damage_per_pass", "arrested")
 
 
@@ -199,7 +200,7 @@ class Passes:
         )
 
         # The first passes, the last, and those near a limit are stepped one by one.
-        longest = (BATCH if self.renewed is None else SETTLED_LAP) // self.points
+        longest = (UNSETTLED_LAP if self.renewed is None else SETTLED_LAP) // self.points
         left = math.inf if self.wanted is None else self.wanted - self.done - 1
         wish = 1 if skipped or self.done < SINGLE_PASSES else 2 * self.repeats
         self.repeats = int(max(min(wish, longest, left), 1))

@@ -7,7 +7,6 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from underload.kernels.counting.counter import BATCH
 from underload.kernels.lives.laps import Laps
 from underload.kernels.lives.life import MOST_POINTS, follow_lives
 from underload.kernels.lives.outcomes import (
@@ -24,7 +23,7 @@ from underload.kernels.stepping.model import Model
 
 from ..columns import Cohort, Mask, member_rows, without_columns
 from ..engine.ending import Ending, summarise
-from ..engine.passes import SETTLED_LAP, SINGLE_PASSES
+from ..engine.passes import SETTLED_LAP, SINGLE_PASSES, UNSETTLED_LAP
 from ..engine.run import checked_model
 from ..engine.stepper import REASONS
 from ..job.resolved import Resolved
@@ -37,7 +36,7 @@ from .lanes import Lanes
 from .result_columns import LENGTHS, put_summaries
 from .variants import VARIANT
 
-_LAPS = Laps(SINGLE_PASSES, BATCH, SETTLED_LAP)
+_LAPS = Laps(SINGLE_PASSES, UNSETTLED_LAP, SETTLED_LAP)
 _REASONS: dict[int, StopReason] = {END_OF_HISTORY: "end-of-history", NO_DAMAGE: "no-damage"}
 _REASONS |= {stop.value: reason for stop, reason in REASONS.items()}
 
