@@ -166,11 +166,11 @@ def threads():
     damaged, grown = damage_cases(history), crack_cases(history)
     cases = [(*damaged[1][:3], 24_000), (*damaged[3][:3], 7000), (*damaged[5][:3], 6000)]
     rows, processes = [], [ProcessPoolExecutor(1) for _ in range(2)]
-    for varied, job, ranges, count in [*cases, (*grown[0], 1024), (*grown[3], 192)]:
+    for varied, job, ranges, count in [*cases, (*grown[0], 3600), (*grown[3], 3600)]:
         table = scatter(ranges, count)
         rivals = {n: lambda n=n, j=job, t=table: underload.study(j, t, workers=n) for n in (1, 2)}
         rivals["apart"] = lambda j=job, t=table: in_two_processes(processes, j, t)
-        one, two, apart = best_times(rivals, rounds=2).values()
+        one, two, apart = best_times(rivals, rounds=4).values()
         rows.append((varied, count, *(f"{x:.2f}" for x in (one, two, one / two, one / apart))))
     for process in processes:
         process.shutdown()
