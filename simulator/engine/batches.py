@@ -47,11 +47,11 @@ def counted_ahead(tracker: Tracker, blocks: Iterable[Samples]) -> Batches:
     relay = _Relay(tracker)
     thread = threading.Thread(target=relay.help, name="underload-counting", daemon=True)
     try:
-        thread.start()
-    except RuntimeError:  # The system allows no more threads.
-        yield from in_turn(tracker, blocks)
-        return
-    try:
+        try:
+            thread.start()
+        except RuntimeError:  # The system allows no more threads.
+            yield from in_turn(tracker, blocks)
+            return
         waiting = 0
         for block in blocks:
             relay.add(block)
@@ -63,7 +63,8 @@ def counted_ahead(tracker: Tracker, blocks: Iterable[Samples]) -> Batches:
             yield from relay.oldest_block()
     finally:
         relay.stop(GeneratorExit())
-        thread.join()
+        if thread.is_alive():  # If Ctrl-C came before it had begun, it ends as soon as it does.
+            thread.join()
 
 
 class _Mail(Generic[Item]):

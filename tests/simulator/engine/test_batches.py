@@ -136,6 +136,20 @@ def test_an_error_on_either_thread_ends_both(threads, monkeypatch, owner, name, 
         underload.simulate(JOB, history=RANDOM)
 
 
+def test_ctrl_c_as_the_thread_starts_ends_it(threads, monkeypatch):
+    start = threading.Thread.start
+
+    def interrupted(thread):
+        start(thread)
+        if thread.name == "underload-counting":
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(threading.Thread, "start", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        underload.simulate(JOB, history=RANDOM)
+    assert "underload-counting" not in [thread.name for thread in threading.enumerate()]
+
+
 def test_a_run_goes_on_alone_if_it_can_have_no_thread(threads, monkeypatch):
     def refuse(_):
         raise RuntimeError("can't start new thread")
