@@ -96,6 +96,9 @@ def find_key(job: Job, name: str) -> Key:
         cure = f"did you mean {' or '.join(map(repr, last))}?" if last else suggest(name, known)
         if not cure.endswith("?"):
             cure = "name one such as 'notch.kt', or call a column of names 'label'"
+        leg, history = re.match(r"history\.mission\.(\d{1,9})\.", name), job.history
+        if leg and history and history.mission and not 1 <= int(leg[1]) <= len(history.mission):
+            cure = f"the mission's legs are numbered from 1 to {len(history.mission)}"
         raise InputError(f"{quoted(name)} is no key of this job that a study can vary; {cure}")
     return Key(name, known[name], job.loading.quantity)
 

@@ -81,3 +81,11 @@ def test_only_a_leg_with_no_scale_is_warned_of_its_unit(tmp_path):
     job = JOB | {"history": {"mission": [{"file": file}]}, "loading": {"quantity": "stress"}}
     table = assert_as_if_read_apart(job, {"history.mission.1.scale": scales})
     assert [row for row, texts in table["warnings"].items() if "a unit" in str(texts)] == [20]
+
+
+@pytest.mark.parametrize("number", [0, 3])
+def test_a_leg_that_is_not_there_is_refused_with_the_numbers_of_those_that_are(number):
+    with pytest.raises(underload.InputError, match="numbered from 1 to 2"):
+        underload.study(
+            JOB | {"history": {"mission": LEGS}}, {f"history.mission.{number}.scale": [1.0, 2.0]}
+        )
