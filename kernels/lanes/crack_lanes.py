@@ -17,7 +17,7 @@ from ..physics.retardation import plastic_zone, unretarded
 from ..powers import fma, interleave, rarely
 from ..state import Record, Stop, Watch
 from ..stepping.crack import CrackModel
-from ..stepping.crack_front import Plane, anchor_front, on_plane
+from ..stepping.crack_front import Plane, anchor_front, front_choices, on_plane
 from .packing import (
     LANES,
     Packed,
@@ -91,7 +91,7 @@ def find_crack_lives(
     """Fill in `outcomes`. Unless samples have their `own_scale`, they share each logarithm."""
     anchor = embed(
         anchor_lane,
-        front_at=embed(anchor_front, geometry=model.geometry),
+        front_at=embed(anchor_front, **front_choices(model.geometry)),
         geometry_of=_own if isinstance(constants.geometry, Packed) else _shared,
         POWER_LAW=model.power_law,
     )

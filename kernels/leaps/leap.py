@@ -15,6 +15,7 @@ from ..arrays import Floats, Integers
 from ..compilation import embed, formula, specialise
 from ..state import Record
 from ..stepping.crack import CrackModel, grow_crack
+from ..stepping.crack_front import front_choices
 from .part_through import ROUGH, advance_step, find_slope, march_part_through
 from .spectrum import Constants, Lap, find_rates, merge_cycles
 from .through import find_end, march_through
@@ -93,6 +94,7 @@ def leap_kernel(crack: CrackModel) -> Callable[..., float]:
         march = specialise(march_part_through, step_lap=step_lap, **parts)
     else:
         parts = {"end_between": embed(find_end, **rates)}
+        parts["next_corner"] = front_choices(crack.geometry)["next_corner"]
         parts |= {"STRIDE": 2.0 * _STRIDE_IN_TABLE} if narrow else {}
         # To hand the spectrum to a kernel would take longer than the rates of a few kinds.
         march = specialise(march_through, lap_growth=embed(find_rates, **choices), **parts)

@@ -132,6 +132,9 @@ def fit_half(panel: Record, half: Record, allowed: float, pieces: Pieces) -> flo
             to += np.uint64(1)
             continue
         cubic, squares = cubic_through(own), squares + rough * rough
+        if allowed == math.inf:
+            # The finest panel may hold a jump, and a cubic through that can fall below zero.
+            cubic = Cubic(own[2], 0.0, 0.0, 0.0)
         c0, c1 = c0 + weight * cubic.c0, c1 + weight * cubic.c1
         c2, c3 = c2 + weight * cubic.c2, c3 + weight * cubic.c3
         _keep(pieces.cubics, kind, cubic, per)

@@ -157,7 +157,11 @@ def find_rates(
     a, c = anchor.real + grown.real, anchor.imag + grown.imag
     if not (a < min(limits.final, limits.section_end) and (c < limits.surface_end or not TWO_WAY)):
         return AT_A_LIMIT
-    front = front_at(anchor.real, anchor.imag, exponent, limits, geometry)
+    while True:
+        front = front_at(anchor.real, anchor.imag, exponent, limits, geometry)
+        if TWO_WAY or not grown.real > front.step_a:
+            break
+        anchor, grown = complex(a, c), 0j  # The plane ended early, at a row of a table of Y.
     at = grown.real, grown.imag, TWO_WAY
     factor = on_plane(front.factor, *at)
     tip = Point(a, on_plane(front.tip, *at), on_plane(front.tip_residual, *at), factor)

@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Floats
 from ..compilation import formula, kernel
 from ..state import Record
+from ..stepping.crack_front import no_corner
 from .pieces import Pieces, fit_half, five_from
 from .replay import (
     Order,
@@ -46,8 +47,12 @@ _KINK = 1.0 / 12.0
 # Such errors mostly cancel. Those that were only just allowed lean one way, by about this share.
 # Less is allowed once that has come to so many times the tolerance.
 _LEAN, _MOST_LEAN = 0.25, 30.0
+# The last instants of a long life could bear any error, but a fitted rate must stay above zero.
+_ROUGHEST = 0.05
 # No panel is narrower than this share of the crack, which is a few of a float's last bits.
 _FINEST = 4e-15
+# A crack this near to a corner of a table of Y, as a share of its length, has passed it.
+_PAST_A_CORNER = 1e-10
 
 
 @formula
@@ -107,7 +112,7 @@ def _glide(stretch: Stretch, most: float, a: float, knots: Floats, walk: Record)
 
 
 # `specialise` binds these names to the job's choices.
-lap_growth = find_rates
+lap_growth, next_corner = find_rates, no_corner
 STRIDE = 0.5
 
 
@@ -156,7 +161,9 @@ def march_through(cycles: Lap, work: Work, k: Constants, aim: Aim) -> tuple[floa
                 ending = LIMIT
                 break
             width = min(2.0 * width, STRIDE * size, end - walk["x"])
-            panel["start"], panel["width"], panel["halves"] = walk["x"], width, 0
+            # Some kinds may pass their threshold only at a corner of Y, so that must be a node.
+            to_corner = next_corner(size * (1.0 + _PAST_A_CORNER), k[3]) - size
+            panel["start"], panel["width"], panel["halves"] = walk["x"], min(width, to_corner), 0
             panel["first"], panel["count"] = 0, spectrum.kinds[0]
             for node in range(NODES):
                 panel["fitted"][node] = panel["total"][node] = 0.0
@@ -177,12 +184,14 @@ def march_through(cycles: Lap, work: Work, k: Constants, aim: Aim) -> tuple[floa
             laps = _KINK * max(laps, math.sqrt(laps))
             usual, last = aim.tolerance * life, level + 2 == DEPTH or span < 2.0 * _FINEST * size
             allowed = usual / (1.0 + lean / (_MOST_LEAN * usual))
-            roughest = math.inf if last else allowed / laps * min(total)
+            roughest = math.inf if last else min(allowed / laps, _ROUGHEST) * min(total)
             error = laps * (fit_half(outer, panel, roughest, pieces) / min(total))
             spread, lean = math.hypot(spread, error), lean + _LEAN * error * (error / allowed)
             if not panel["count"] and (last or is_gentle(panel["fitted"])):
                 stretch = stretch_of(panel, usual, spectrum.kinds[0] == 1)
-                if usual < 1.0:
+                if not stretch.growth.c0 > 0.0:
+                    ending = FAR_ENOUGH  # The crack would never get across.
+                elif usual < 1.0:
                     ending = _cross(order_of(work), stretch, aim.most, a, work.knots, walk)
                     if stretch.one_kind and walk["x"] < stretch.start + span:
                         level, width = -1, 1.25 * span

@@ -17,7 +17,7 @@ from ..physics.retardation import Retardation, plastic_zone, unretarded
 from ..physics.strip_yield import StripYield
 from ..powers import fma
 from ..state import TABLE_COUNTS, Drive, Record, State, Stop, new_record
-from .crack_front import Front, Limits, anchor_front, anchor_in_field, on_plane
+from .crack_front import Front, Limits, anchor_front, anchor_in_field, front_choices, on_plane
 from .drive import NotchRoot, find_peaks, find_unit_rates, local_drive, nominal_drive, notch_drive
 from .wake import Tip, WakeMemory, close_cycle, feel_reversals
 
@@ -322,11 +322,11 @@ class CrackModel:
     def front_kernel(self) -> Callable[..., Front]:
         """`anchor_front` for this model."""
         if self.residual is None:
-            return specialise(anchor_front, geometry=self.geometry)
+            return specialise(anchor_front, **front_choices(self.geometry))
         return specialise(
             anchor_in_field,
-            applied_front=embed(anchor_front, geometry=self.geometry),
-            residual_front=embed(anchor_front, geometry=self.residual),
+            applied_front=embed(anchor_front, **front_choices(self.geometry)),
+            residual_front=embed(anchor_front, **front_choices(self.residual)),
         )
 
     @functools.cached_property

@@ -1,12 +1,15 @@
 """K for a unit stress, as a plane through exact values that lie a small step apart.
 
 A geometry costs far more than a cycle does, and changes little in one. With steps of 1/4096 of the
-crack or its ligament, the plane is within about 1e-8 of it. Length is in mm, K in MPa sqrt(m).
+crack or its ligament, the plane is within about 1e-8 of it, and none spans a corner of a table of Y.
+Length is in mm, K in MPa sqrt(m).
 """
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..compilation import formula
 from ..physics.geometry import Constant, Table, constant, table
@@ -65,13 +68,30 @@ def _plane(here: float, deeper: float, wider: float, step_a: float, step_c: floa
     return Plane(here, (deeper - here) / step_a, (wider - here) / step_c)
 
 
-# `specialise` binds this name to the job's choice.
-geometry = constant
+@formula
+def no_corner(a: float, k: Any) -> float:
+    """The next length at which the slope of Y jumps, for a geometry that is smooth."""
+    return math.inf
+
+
+@formula
+def _next_row(a: float, k: Table) -> float:
+    i = int(np.searchsorted(k.crack_length, a, side="right"))
+    return float(k.crack_length[i]) if i < k.crack_length.size else math.inf
+
+
+def front_choices(geometry: object) -> dict[str, object]:
+    """What `anchor_front`'s names are bound to for a geometry."""
+    return {"geometry": geometry, "next_corner": _next_row if geometry is table else no_corner}
+
+
+# `specialise` binds these names to the job's choices.
+geometry, next_corner = constant, no_corner
 
 
 def anchor_front(a: float, c: float, m: float, limits: Limits, k: Constant) -> Front:
     """The front at (a, c); c is zero for a through crack."""
-    step_a = STEP * min(a, limits.section_end - a)
+    step_a = min(STEP * min(a, limits.section_end - a), next_corner(a, k) - a)
     step_c = STEP * min(c, limits.surface_end - c) if c > 0.0 else math.inf
     here = _per_stress(geometry(a, c, k), a, m)
     deeper = _per_stress(geometry(a + step_a, c, k), a + step_a, m)

@@ -148,6 +148,31 @@ def test_the_rows_follow_the_crack_through_its_life():
 FALLING = {"kind": "table", "crack_length": [1, 3, 4], "Y": [1, 0.2, 0.2]}
 
 
+def test_neither_a_leap_nor_a_step_cuts_the_corners_of_a_table():
+    """Ridges 0.06 % wide let the smaller cycle pass its threshold. The integral is numerical."""
+    feet = np.linspace(1.02, 1.18, 9)
+    lengths = np.r_[1, (feet[:, None] + [0, 3e-4, 6e-4]).ravel(), 1.2]
+    Y = np.r_[1, np.tile([1, 1.5, 1], feet.size), 1]
+    a = np.linspace(1, 1.2, 2_000_001)
+    K = 100 * np.interp(a, lengths, Y) * np.sqrt(np.pi * a / 1000)
+    passes = np.trapezoid(1 / (K**3 + np.where(0.7 * K > 5, (0.7 * K) ** 3, 0)), a) / 2e-9
+    ridged = {"kind": "table", "crack_length": list(lengths), "Y": list(Y)}
+    law = PARIS | {"C": 2e-9, "threshold": 5}
+    for summary in both(job([0.0, 1.0, 0.0, 0.7], law=law, geometry=ridged, final=1.2)):
+        assert summary.life_passes == pytest.approx(passes, rel=1e-5)
+
+
+@pytest.mark.parametrize("C", np.geomspace(1e-11, 1e-15, 9))
+def test_a_long_life_ends_where_the_rate_has_no_bound(C):
+    """Only the plate's edge stops this crack. Its life is in proportion to 1 / C."""
+    racing = job(law=PARIS | {"m": 4.0}, final=None, yield_stress=1e12)
+    lives = [
+        underload.simulate(changed(racing, "crack", law=PARIS | {"m": 4.0, "C": own})).summary
+        for own in (C, 1e-16)
+    ]
+    assert lives[0].life_cycles * C == pytest.approx(lives[1].life_cycles * 1e-16, rel=1e-5)
+
+
 def test_a_crack_arrests_where_stepping_has_it(leaps):
     law = PARIS | {"threshold": 3.5}
     leapt, _ = assert_alike(job([0.0, 1.0, 0.0, 0.9], law=law, geometry=FALLING, final=4))
