@@ -1,8 +1,8 @@
 """K for a unit stress, as a plane through exact values that lie a small step apart.
 
 A geometry costs far more than a cycle does, and changes little in one. With steps of 1/4096 of the
-crack or its ligament, the plane is within about 1e-8 of it, and none spans a corner of a table of Y.
-Length is in mm, K in MPa sqrt(m).
+crack or its ligament, the plane is within about 1e-8 of it, and none spans a corner of a table
+of Y. Length is in mm, K in MPa sqrt(m).
 """
 
 import math
