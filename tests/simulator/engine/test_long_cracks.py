@@ -162,15 +162,17 @@ def test_neither_a_leap_nor_a_step_cuts_the_corners_of_a_table():
         assert summary.life_passes == pytest.approx(passes, rel=1e-5)
 
 
-@pytest.mark.parametrize("C", np.geomspace(1e-11, 1e-15, 9))
-def test_a_long_life_ends_where_the_rate_has_no_bound(C):
+def test_a_long_life_ends_where_the_rate_has_no_bound():
     """Only the plate's edge stops this crack. Its life is in proportion to 1 / C."""
-    racing = job(law=PARIS | {"m": 4.0}, final=None, yield_stress=1e12)
+    racing = job(np.tile(service(200), 100), final=None, yield_stress=1e12)
     lives = [
-        underload.simulate(changed(racing, "crack", law=PARIS | {"m": 4.0, "C": own})).summary
-        for own in (C, 1e-16)
+        C
+        * underload.simulate(
+            changed(racing, "crack", law=PARIS | {"m": 3.6, "C": C})
+        ).summary.cycles
+        for C in np.geomspace(1e-14, 1e-12, 40)
     ]
-    assert lives[0].life_cycles * C == pytest.approx(lives[1].life_cycles * 1e-16, rel=1e-5)
+    assert lives == pytest.approx([lives[0]] * 40, rel=1e-5)
 
 
 def test_a_crack_arrests_where_stepping_has_it(leaps):
