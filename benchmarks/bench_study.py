@@ -147,7 +147,9 @@ def cracks():
     kinds = crack_cases(history)
     three = [(n, j | {"loading": j["loading"] | {"passes": 3}}, r, 3000) for n, j, r in kinds]
     in_passes(f"A crack for three passes of {name}", three)
-    in_passes("The same, to failure", [(*kind, 1024) for kind in kinds])
+    slow = kinds[1][2] | {"crack.law.C": (3e-9, 5e-9)}
+    kinds.insert(2, ("the same, with C a hundredth", kinds[1][1], slow))
+    in_passes("The same, to failure", [(*kind, 3000) for kind in kinds])
 
 
 def half_study(job, table, which):

@@ -25,7 +25,7 @@ Batches = Generator[tuple[int, Batch], None, None]
 Item = TypeVar("Item")
 
 # With fewer samples than this, a second thread would not repay its start and its arrays.
-WORTH_A_THREAD = 2**19
+WORTH_A_THREAD = 1_500_000
 _BLOCKS_AHEAD = 2
 
 
