@@ -28,7 +28,7 @@ initial = 0.1
 geometry = {{ kind = "constant", Y = 1.12 }}
 law = {{ kind = "paris", C = 1e-14, m = 3, rate_unit = "mm", k_unit = "MPa*sqrt(m)" }}
 """
-PASSES = {"auto": 1000, "all": 12}
+PASSES = {"auto": 200, "all": 12}
 
 
 def start(*arguments):
@@ -91,10 +91,12 @@ def costs(folder):
     for record in PASSES:
         job = write_job(folder, record, longer=8)
         started = time.perf_counter()
-        underload.simulate(job).file.unlink()
+        result = underload.simulate(job)
         seconds = time.perf_counter() - started
+        result.file.unlink()
         process = start("run", job)
-        time.sleep(seconds / 2)
+        # Well within the run, whose end is mostly a wait for the disk.
+        time.sleep(2.0)
         asked = time.perf_counter()
         process.send_signal(signal.SIGINT)
         assert process.wait() == 130
