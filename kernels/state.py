@@ -1,6 +1,5 @@
 """The plain arrays that kernels hand to each other, and the numbers that carry across blocks."""
 
-from collections.abc import Callable
 from enum import IntEnum
 from typing import Any, NamedTuple, TypeVar
 
@@ -80,10 +79,10 @@ class Stop(IntEnum):
     BREAKTHROUGH = 8
 
 
-def allocate(kind: type[Columns], size: int, new: Callable[..., Any] = np.zeros) -> Columns:
-    """`Points`, `Cycles` or the like, with room for `size` rows. `new` makes each column."""
+def allocate(kind: type[Columns], size: int) -> Columns:
+    """Zeroed `Points`, `Cycles` or the like, with room for `size` rows."""
     dtypes = {Integers: np.int64, Indices: np.uint32, Floats: np.float64}
-    return kind(*(new(size, dtypes[column]) for column in kind.__annotations__.values()))
+    return kind(*(np.zeros(size, dtypes[column]) for column in kind.__annotations__.values()))
 
 
 def new_record(dtype: np.dtype[np.void], **values: float) -> Record:

@@ -185,5 +185,5 @@ class Counter:
         for name, values in tips.items():
             getattr(self.points, name)[:depth] = values
         self.top = BOTTOM + depth - 1
-        self.stack = allocate(Stack, BOTTOM + size, np.empty)
+        self.stack = allocate(Stack, BOTTOM + size)
         direct(rank_tips)(self.points, self.stack, self.top)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..compilation import embed, formula, specialise
-from ..counting.counter import Counting
+from ..counting.counter import Counting, read_only
 from ..counting.rainflow import BOTTOM, count_rainflow, keep_open_tips, rank_tips
 from ..counting.turning_points import find_reversals
 from ..leaps.work import new_work
@@ -71,11 +71,9 @@ def follow_lives(
     like, rows = constants
     if isinstance(history, Mixture):
         scratch = np.zeros(history.channels.shape[1])
-        signal = Signal(scratch.view(), scratch, history.channels, history.weights)
+        signal = Signal(read_only(scratch), scratch, history.channels, history.weights)
     else:
-        samples = np.ascontiguousarray(history, np.float64).view()
-        signal = Signal(samples, np.zeros(0), np.zeros((0, 0)), np.zeros((0, 0)))
-    signal.samples.flags.writeable = False
+        signal = Signal(read_only(history), np.zeros(0), np.zeros((0, 0)), np.zeros((0, 0)))
     crack = model.crack if model.crack and not model.crack.interacts else None
     leaps = crack and {"LEAPS": True, "leap": embed(leap_laps, GOES_THROUGH=bool(crack.through))}
     stages, watched = stages_of(model), model.crack is not None and answers.watch.times.size > 0
